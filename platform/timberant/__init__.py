@@ -1,0 +1,1 @@
+"""Experiments on metaheuristics, and plans for forest roads."""

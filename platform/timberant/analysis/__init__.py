@@ -1,0 +1,1 @@
+"""Tables, tests, plots and the report, made from the store alone."""

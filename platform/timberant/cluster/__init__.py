@@ -1,0 +1,1 @@
+"""Slurm submission, and Ray inside an allocation."""

@@ -1,0 +1,1 @@
+"""Performs the runs that searches ask for, on Ray actors or inline."""

@@ -1,0 +1,1 @@
+"""The forest transportation problem: networks, cases, plans and their evaluation."""

@@ -1,0 +1,151 @@
+"""The kinds of record in a store. docs/store.md describes them for readers in other languages."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+Json = dict[str, Any]
+
+
+class Record(Protocol):
+    """A dataclass of JSON data. Of several with one key, the one written last counts."""
+
+    table: ClassVar[str]
+
+    @property
+    def key(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class PlannedSearch:
+    """One search of the study, written before any work starts."""
+
+    table: ClassVar[str] = "planned"
+
+    key: str
+    instance: str
+    case: str
+    method: str
+    solver: str
+    levels: int | str
+    """As asked for: a number (1 for a method that ignores it), or "auto"."""
+    replicate: int
+    settings: Json
+    """The other config keys that it depends on, such as {"solver.iterations": 10000}."""
+    expected_runs: int
+
+
+@dataclass(frozen=True)
+class FinishedSearch:
+    """The result of the planned search with the same key."""
+
+    table: ClassVar[str] = "searches"
+
+    key: str
+    targets: list[str]
+    """The `target` column of its runs, for each level from the original on."""
+    objective: float | None
+    """Of the best run on the original problem; None if that run failed or has no solution."""
+    feasible: bool
+    measures: dict[str, float | None]
+    """Of the best run, such as {"sediment": 819.3}."""
+    best_run: str
+    """The key of that run, and of its `Detail`."""
+    parameters: Json
+    """The winning combination."""
+    mean_objective: float | None
+    """The winner's mean over its feasible runs."""
+    runs: int
+    failed_runs: int
+    cpu_seconds: float
+    """Of the runs that it read, stored or fresh, plus its coarsening."""
+    wall_seconds: float
+    """From its start to its end in the process that finished it, waiting for workers included."""
+    efforts: list[Json]
+    """level, domain_size, runs, cpu_seconds; coarsest first."""
+    history: list[Json]
+    """level, parameters, mean_objective, runs, cpu_seconds; one for each new incumbent."""
+    claimed: list[str]
+    """The keys of the runs that were started ahead and that it went on to read."""
+    problem: str | None
+    """The key of the `ProblemRecord` that it ran on."""
+
+
+@dataclass(frozen=True)
+class ProblemRecord:
+    """An instance under a case, as far as tables and figures need it."""
+
+    table: ClassVar[str] = "problems"
+
+    key: str
+    instance: str
+    case: str
+    maximise: bool
+    optimum: float | None
+    """The best objective known from the reference solver."""
+    proven: bool
+    """False where `optimum`, or a plan that the caps rest on, is only the best found in time."""
+    lower_bound: float | None
+    levels: list[Json]
+    """For each level from the original on: nodes, edges, caps (null for none), and `drawing`.
+
+    A drawing has `x` and `y` for each node (null without coordinates), `tail` and `head` for each
+    edge, and `marks`, lists of nodes by their role.
+    """
+
+
+@dataclass(frozen=True)
+class Detail:
+    """The solution of the run with the same key."""
+
+    table: ClassVar[str] = "details"
+
+    key: str
+    content: Json
+    """From a forest solver: `routes` (each sale's edges), `status`, `lower_bound` and `trace`."""
+
+
+@dataclass(frozen=True)
+class Fact:
+    """Something that is computed once for a study, such as a reference solution."""
+
+    table: ClassVar[str] = "facts"
+
+    key: str
+    content: Json
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """One command that worked on the study."""
+
+    table: ClassVar[str] = "invocations"
+
+    key: str
+    started: float
+    """Unix time."""
+    host: str
+    arguments: list[str]
+    configs: list[Json]
+    """The resolved config of each cell."""
+    versions: dict[str, str]
+    commitments: dict[str, list[Any]]
+    """The values that later commands must keep: settings, and digests of data and code."""
+    analysis: Json
+    """The config's `analysis` section."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far the invocation with the same key has come. Rewritten every few seconds."""
+
+    table: ClassVar[str] = "progress"
+
+    key: str
+    time: float
+    state: str
+    """running, finished, failed or interrupted. A killed process stays `running`."""
+    workers: int
+    fresh_runs: int
+    runs_per_second: float
+    fraction_done: float
+    seconds_left: float | None

@@ -1,0 +1,1 @@
+"""Turns configuration into searches: the one place where all the layers meet."""

@@ -1,0 +1,1 @@
+"""Parameter spaces, and searches that ask for runs but never perform them."""

@@ -1,0 +1,19 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def outside_data():
+    """Returns the path of a folder of other people's data, or skips the test."""
+    data = Path(os.environ.get("TIMBERANT_DATA", ROOT.parent / "shared" / "data"))
+
+    def folder(name):
+        if not (data / name).is_dir():
+            pytest.skip(f"needs the folder {name!r} in $TIMBERANT_DATA (see docs/development.md)")
+        return data / name
+
+    return folder
