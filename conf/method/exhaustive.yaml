@@ -1,0 +1,4 @@
+# Every combination of the space.
+name: exhaustive
+_target_: timberant.tuning.exhaustive.Exhaustive
+runs: 10  # runs of each combination

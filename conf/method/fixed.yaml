@@ -1,0 +1,4 @@
+# No tuning: the solver as configured.
+name: fixed
+_target_: timberant.tuning.exhaustive.Fixed
+runs: 1  # runs in each replicate

@@ -1,0 +1,35 @@
+"""What a multilevel search has left of a space."""
+
+from collections.abc import Iterable
+
+from timberant.target import Parameters
+from timberant.tuning.chance import Chance
+from timberant.tuning.space import Space
+
+
+class Pruned:
+    """Some combinations of a space, with the moves of a `Space`."""
+
+    def __init__(self, space: Space, members: Iterable[Parameters]) -> None:
+        self._space = space
+        self._members = list(members)
+        self._is_member = set(self._members)
+        self.size = len(self._members)
+
+    def pick(self, chance: Chance) -> Parameters:
+        return chance.choice(self._members)
+
+    def neighbours(self, point: Parameters) -> list[Parameters]:
+        """The members that differ from `point` in one parameter, or else in the fewest."""
+        adjacent = [other for other in self._space.neighbours(point) if other in self._is_member]
+        return adjacent or self._nearest(point)
+
+    def _nearest(self, point: Parameters) -> list[Parameters]:
+        pairs = set(point)
+        distances = {
+            other: len({name for name, _ in pairs.symmetric_difference(other)})
+            for other in self._members
+            if other != point
+        }
+        least = min(distances.values(), default=0)
+        return [other for other, distance in distances.items() if distance == least]

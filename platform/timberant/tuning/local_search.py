@@ -1,0 +1,149 @@
+"""Iterated local search on one level: Algorithms 3 to 5 of Lin (2015)."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from typing import Protocol
+
+from timberant.target import Parameters, Request
+from timberant.tuning.chance import Chance
+from timberant.tuning.domain import Pruned
+from timberant.tuning.ledger import Ledger, Step
+from timberant.tuning.score import standing
+from timberant.tuning.space import Space
+
+AHEAD = 16
+"""The most runs that are offered to idle workers."""
+
+
+class Settings(Protocol):
+    @property
+    def runs(self) -> int: ...
+    @property
+    def iterations(self) -> int: ...
+    @property
+    def random_starts(self) -> int: ...
+    @property
+    def perturbation(self) -> int: ...
+    @property
+    def bound(self) -> float: ...
+
+
+class LocalSearch:
+    def __init__(
+        self,
+        settings: Settings,
+        ledger: Ledger,
+        chance: Chance,
+        domain: Space | Pruned,
+        start: Parameters,
+    ) -> None:
+        self.best = start
+        self._settings = settings
+        self._ledger = ledger
+        self._chance = chance
+        self._domain = domain
+
+    def iterate(self) -> Step[None]:
+        """Algorithm 5, up to its selection."""
+        starts = [self._domain.pick(self._chance) for _ in range(self._settings.random_starts)]
+        yield from self._ledger.read([self.best], 1, self._ledger.missing(starts[:AHEAD], 1))
+        self._crown(self.best)
+        for place, point in enumerate(starts):
+            if (yield from self._better(point, self.best, starts[place + 1 :])):
+                self._crown(point)
+        yield from self._improve(self.best)
+        for _ in range(self._settings.iterations):
+            point = yield from self._improve(self._perturbed(self.best))
+            if (yield from self._better(point, self.best)):
+                self._crown(point)
+
+    def selected(self, boundary_factor: float) -> list[Parameters]:
+        """Definition 2: the combinations that go on to the next level. The best is one."""
+        best_run = min(map(standing, self._ledger.seen[self.best]))
+        return [
+            point
+            for point, outcomes in self._ledger.seen.items()
+            if min(map(standing, outcomes)) <= best_run and self._within(boundary_factor, point)
+        ]
+
+    def _improve(self, point: Parameters) -> Step[Parameters]:
+        """IterativeLocalImprovement: move to the first better neighbour until there is none."""
+        while True:
+            neighbours = self._chance.shuffled(self._domain.neighbours(point))
+            for place, neighbour in enumerate(neighbours):
+                if (yield from self._better(neighbour, point, neighbours[place + 1 :])):
+                    if point == self.best:
+                        self._crown(neighbour)
+                    point = neighbour
+                    break
+            else:
+                return point
+
+    def _perturbed(self, point: Parameters) -> Parameters:
+        for _ in range(self._settings.perturbation):
+            point = self._chance.choice(self._domain.neighbours(point) or [point])
+        return point
+
+    def _better(
+        self, challenger: Parameters, holder: Parameters, waiting: Sequence[Parameters] = ()
+    ) -> Step[bool]:
+        """Algorithm 4. The challengers that are `waiting` only inform the look-ahead.
+
+        Local search cannot cycle: a comparison either reads a new run, or is between two
+        combinations that have all of theirs, and those are strictly ordered.
+        """
+        if challenger == holder:
+            return False
+        ledger, limit = self._ledger, self._settings.runs
+        runs = min(ledger.count(challenger), ledger.count(holder))
+        for turn in itertools.count():
+            if runs < limit:
+                runs += 1
+                ahead = self._likely(challenger, holder, runs, waiting, turn)
+                yield from ledger.read((challenger, holder), runs, _first_distinct(ahead))
+            theirs, ours = ledger.score(challenger, runs), ledger.score(holder, runs)
+            lead = ledger.count(challenger) - ledger.count(holder)
+            dominates = (theirs < ours and lead >= 0) or (ours < theirs and lead <= 0)
+            if dominates or runs == limit or theirs.failed == runs or self._capped(challenger):
+                break
+        return theirs < ours
+
+    def _capped(self, point: Parameters) -> bool:
+        """Algorithm 3's bound: so far behind the best that no more runs are spent on it now."""
+        return not self._within(self._settings.bound, point)
+
+    def _within(self, factor: float, point: Parameters) -> bool:
+        runs = min(self._ledger.count(point), self._ledger.count(self.best))
+        return self._ledger.score(point, runs).within(factor, self._ledger.score(self.best, runs))
+
+    def _likely(
+        self,
+        challenger: Parameters,
+        holder: Parameters,
+        runs: int,
+        waiting: Sequence[Parameters],
+        turn: int,
+    ) -> Iterator[Request]:
+        """The runs after those that bring the pair to `runs`, likeliest first."""
+        ledger, limit = self._ledger, self._settings.runs
+        rest_of_pair = (
+            ledger.request(point, index)
+            for index in range(runs, limit)
+            for point in (challenger, holder)
+            if index >= ledger.count(point)
+        )
+        # Most challengers lose at once; one that has lasted some turns tends to last as many more.
+        yield from itertools.islice(rest_of_pair, turn)
+        held = max(runs, ledger.count(holder))
+        for point in waiting:
+            if (index := ledger.count(point)) <= held and index < limit and point != challenger:
+                yield ledger.request(point, index)
+        yield from rest_of_pair
+
+    def _crown(self, point: Parameters) -> None:
+        self.best = point
+        self._ledger.crown(point, self._ledger.seen[point])
+
+
+def _first_distinct(requests: Iterator[Request]) -> list[Request]:
+    return list(dict.fromkeys(itertools.islice(requests, AHEAD)))
