@@ -45,7 +45,8 @@ class LocalSearch:
 
     def iterate(self) -> Step[None]:
         """Algorithm 5, up to its selection."""
-        starts = [self._domain.pick(self._chance) for _ in range(self._settings.random_starts)]
+        picks = [self._domain.pick(self._chance) for _ in range(self._settings.random_starts)]
+        starts = [point for point in dict.fromkeys(picks) if point != self.best]
         yield from self._ledger.read([self.best], 1, self._ledger.missing(starts[:AHEAD], 1))
         self._crown(self.best)
         for place, point in enumerate(starts):
@@ -136,7 +137,7 @@ class LocalSearch:
         yield from itertools.islice(rest_of_pair, turn)
         held = max(runs, ledger.count(holder))
         for point in waiting:
-            if (index := ledger.count(point)) <= held and index < limit and point != challenger:
+            if (index := ledger.count(point)) <= held and index < limit:
                 yield ledger.request(point, index)
         yield from rest_of_pair
 

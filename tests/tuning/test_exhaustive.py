@@ -1,0 +1,35 @@
+import statistics
+import tracemalloc
+
+from tests.tuning.tables import bowl, drive, method, outcome
+from timberant.tuning.search import Assignment
+from timberant.tuning.space_files import load_space
+
+
+def test_the_whole_grid_is_one_batch_and_the_least_mean_wins():
+    trace = drive(method("exhaustive", runs=3), bowl(spread=10))
+    costs = {}
+    for request, result in trace.runs:
+        costs.setdefault(request.parameters, []).append(result.cost)
+    assert len(trace.batches) == 1
+    assert [len(runs) for runs in costs.values()] == [3] * 27
+    assert trace.result.parameters == min(costs, key=lambda point: statistics.mean(costs[point]))
+
+
+def test_a_run_takes_under_200_bytes():
+    assignment = Assignment(load_space("grid8000"), 1, 1, 0)
+    search, outcomes = method("exhaustive", runs=1).search(assignment), [outcome(1.0)] * 8000
+    tracemalloc.start()
+    next(search)
+    try:
+        search.send(outcomes)
+    except StopIteration:
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak / 8000 < 200
+
+
+def test_fixed_runs_the_solver_once_as_it_is_and_keeps_the_solution():
+    (request,) = drive(method("fixed"), bowl()).requests
+    assert (request.level, request.parameters, request.detailed) == (0, (), True)
