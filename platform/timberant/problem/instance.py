@@ -1,7 +1,7 @@
 """An instance: the road network, the sales to haul over it, and the planning periods."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,9 @@ class Links:
 
     def __len__(self) -> int:
         return len(self.tail)
+
+    def subset(self, chosen: NDArray[np.bool_]) -> "Links":
+        return Links(*(getattr(self, column.name)[chosen] for column in fields(self)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,75 @@
+"""Finds a table's header, and its columns under whatever spelling they have."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from timberant.files.reading import quoted
+
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_UNIT = re.compile(
+    r"([\W_]+(in|per|usd|cad|eur|gbp|dollars|m3|m³|m|t|tons?|tonnes?|yr|year))+[\W_]*$",
+    re.IGNORECASE,
+)
+_LONGEST_HEADING = 200
+
+
+class Column(NamedTuple):
+    name: str
+    synonyms: tuple[str, ...] = ()
+    required: bool = True
+
+
+def folded(text: str) -> str:
+    """Text without case, accents, spacing or punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text).casefold()))
+
+
+def match_columns(header: Sequence[str], columns: Sequence[Column]) -> dict[str, list[int]]:
+    """For each column that is there, the cells that fit it best: several if they fit alike."""
+    spellings = [_spellings(cell[:_LONGEST_HEADING]) for cell in header]
+    found: dict[str, list[int]] = {}
+    taken: set[int] = set()
+    # The closest kind of match goes first, so a synonym never takes another column's own name.
+    for form, by_synonym in ((0, False), (1, False), (2, False), (1, True), (2, True)):
+        for column in columns:
+            names = column.synonyms if by_synonym else (column.name,)
+            wanted = {folded(name) if form else name for name in names} - {""}
+            places = [
+                place
+                for place, forms in enumerate(spellings)
+                if forms[form] in wanted and place not in taken
+            ]
+            if places and column.name not in found:
+                found[column.name] = places
+                taken.update(places)
+    return found
+
+
+def header_score(header: Sequence[str], columns: Sequence[Column]) -> tuple[int, int, bool]:
+    """How much a row looks like the header: the best row of a file's first few is taken for it."""
+    found = match_columns(header, columns)
+    required = sum(column.required and column.name in found for column in columns)
+    return required, len(found), sum(bool(cell.strip()) for cell in header) > 1
+
+
+def header_faults(header: Sequence[str], columns: Sequence[Column]) -> list[str]:
+    found = match_columns(header, columns)
+    present = ", ".join(quoted(cell.strip()) for cell in header[:30] if cell.strip())
+    missing = [column.name for column in columns if column.required and column.name not in found]
+    faults = [
+        f"{' and '.join(quoted(header[place]) for place in places)} could each be the column "
+        f"{name!r}; rename all but one"
+        for name, places in found.items()
+        if len(places) > 1
+    ]
+    if missing:
+        names = ", ".join(map(repr, missing))
+        faults.append(f"missing column{'s' * (len(missing) > 1)} {names}; the header has {present}")
+    return faults
+
+
+def _spellings(cell: str) -> tuple[str, str, str]:
+    """As written, folded, and folded without a unit such as `($/m3)` or `_tons`."""
+    return cell.strip(), folded(cell), folded(_UNIT.sub("", _BRACKETS.sub(" ", cell)))

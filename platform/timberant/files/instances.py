@@ -1,0 +1,95 @@
+"""Reads an instance from wherever it is: built in, a folder, a workbook or a benchmark file."""
+
+import dataclasses
+import math
+import os
+from pathlib import Path
+
+from timberant.errors import InputError
+from timberant.files.assembly import assemble
+from timberant.files.graph_formats import read_steiner
+from timberant.files.instance_tables import COLUMNS, read_tables
+from timberant.files.reading import AS_FOUND, Faults, Reading
+from timberant.files.sheets import WORKBOOK_SUFFIXES
+from timberant.files.table import read_table
+from timberant.problem.instance import Instance
+from timberant.settings import require
+
+GRIDS = tuple(f"grid{number:02}" for number in range(1, 11))
+BUILT_IN = GRIDS
+
+_GRAPH_READERS = {".stp": read_steiner, ".gr": read_steiner}
+_LEAST_DISCOUNT = 1e-9
+
+
+def read_instance(
+    source: str | Path, discount_rate: float | None = None, reading: Reading = AS_FOUND
+) -> Instance:
+    """Read and check an instance, or raise `InputError` with the file, row and cause.
+
+    `source` is a built-in name, a folder of tables, a workbook, or a `.stp` or `.gr` file.
+    Text that is a built-in name always means the built-in: write `./grid01` for a folder.
+    """
+    faults = Faults()
+    instance = examine(source, discount_rate, reading, faults)
+    faults.check()
+    assert instance is not None
+    return instance
+
+
+def examine(
+    source: str | Path, discount_rate: float | None, reading: Reading, faults: Faults
+) -> Instance | None:
+    """Read as much as can be read. The instance is sound only if `faults` gained no error."""
+    if discount_rate is not None:
+        rule = "a share from 0 to 1 (0.05 is 5%)"
+        require(0 <= discount_rate <= 1, "the discount rate", discount_rate, rule)
+    instance = _built_in(source, faults) if source in BUILT_IN else _file(source, reading, faults)
+    if instance is None or discount_rate is None:
+        return instance
+    _check_years(instance, discount_rate, faults)
+    return dataclasses.replace(instance, discount_rate=float(discount_rate))
+
+
+def _built_in(name: str | Path, faults: Faults) -> Instance | None:
+    folder = Path(__file__).with_name("built_in")
+    files = {"links": "links.csv", "nodes": "nodes.csv", "sales": f"{name}.csv"}
+    tables = {
+        title: read_table(folder / file, COLUMNS[title], faults=faults)
+        for title, file in files.items()
+    }
+    return assemble(str(name), tables)
+
+
+def _file(source: str | Path, reading: Reading, faults: Faults) -> Instance | None:
+    path = Path(os.path.expanduser(source))  # noqa: PTH111  (Path's own raises on an unknown user)
+    suffix = path.suffix.lower()
+    if not str(source) or not os.path.exists(path):  # noqa: PTH110  (and on a name too long)
+        raise InputError(
+            f"there is no file or folder {str(source)!r}, and it is not a built-in instance "
+            f"({', '.join(BUILT_IN)})"
+        )
+    if path.is_dir():
+        return assemble(path.resolve().name, read_tables(path, reading, faults))
+    if suffix in WORKBOOK_SUFFIXES:
+        return assemble(path.stem, read_tables(path, reading, faults))
+    if suffix in _GRAPH_READERS:
+        return _GRAPH_READERS[suffix](path, reading, faults)
+    raise InputError(
+        f"{path} is not an instance: give the folder that holds links.csv and sales.csv, "
+        f"or a file that ends in {', '.join(['.xlsx', *_GRAPH_READERS])}"
+    )
+
+
+def _check_years(instance: Instance, rate: float, faults: Faults) -> None:
+    years = instance.periods.year
+    furthest = max(years.tolist(), key=abs)
+    if abs(furthest) * math.log1p(rate) > -math.log(_LEAST_DISCOUNT):
+        faults.errors.append(
+            f"{instance.name}: at a rate of {rate:g}, the year {furthest:g} scales costs out of "
+            "sight; in the table of periods, count years from the start of the plan (0, 5, 10)"
+        )
+    elif rate and not years.any():
+        faults.notes.append(
+            f"the discount rate changes nothing in {instance.name}: no period has a year after 0"
+        )

@@ -1,0 +1,67 @@
+"""The options that settle what a file leaves ambiguous, and the list of a file's faults."""
+
+import logging
+from dataclasses import dataclass
+
+from timberant.errors import InputError
+from timberant.settings import require
+
+_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each option is None until a file needs it; the reader's message then names it."""
+
+    decimal: str | None = None
+    """The decimal mark: `point` or `comma`."""
+    encoding: str | None = None
+    """For text that is neither UTF-8, UTF-16 nor cp1252."""
+    both_directions: str | None = None
+    """For a two-way link listed from each end: `merge` into one road, or keep them `separate`."""
+
+    def __post_init__(self) -> None:
+        marks, ways = (None, "point", "comma"), (None, "merge", "separate")
+        require(self.decimal in marks, "reading.decimal", self.decimal, "point or comma")
+        both = self.both_directions
+        require(both in ways, "reading.both_directions", both, "merge or separate")
+        try:
+            "".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(f"there is no text encoding named {self.encoding!r}") from None
+
+
+AS_FOUND = Reading()
+
+
+def settled_by(option: str, *values: str) -> str:
+    """How a message names the option that settles an ambiguity."""
+    flags = " or ".join(f"--{option.replace('_', '-')} {value}" for value in values)
+    return f"{flags} (in a study: reading.{option}={values[0]})"
+
+
+class Faults:
+    """Collects what is wrong with some input, so that all of it is told at once."""
+
+    def __init__(self) -> None:
+        self.errors: list[str] = []
+        self.notes: list[str] = []
+        """What was read in one of several possible ways, or left out."""
+
+    def check(self) -> None:
+        """Log the notes, and raise the errors if there are any."""
+        for note in self.notes:
+            logging.getLogger("timberant").warning("note: %s", note)
+        self.notes.clear()
+        if len(self.errors) == 1:
+            raise InputError(self.errors[0])
+        if self.errors:
+            lines = [f"{len(self.errors):,} problems:", *self.errors[:_SHOWN]]
+            if len(self.errors) > _SHOWN:
+                lines.append(f"and {len(self.errors) - _SHOWN:,} more")
+            raise InputError("\n  ".join(lines))
+
+
+def quoted(cell: str) -> str:
+    """A user's text for a message: short, and with no control characters."""
+    return repr(cell if len(cell) <= 60 else cell[:57] + "...")

@@ -1,0 +1,71 @@
+"""The network as directed arcs, and which sales can reach their mills."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from timberant.problem.instance import Indices, Instance, Links
+
+_WORTH_IMPORTING_SCIPY = 1_000_000
+"""Arcs times mills."""
+
+
+class Arcs(NamedTuple):
+    """Every way to drive a link: forward along each, then backward along the two-way ones."""
+
+    tail: Indices
+    head: Indices
+    link: Indices
+
+
+def arcs_of(links: Links) -> Arcs:
+    back = np.flatnonzero(~links.oneway)
+    return Arcs(
+        np.concatenate([links.tail, links.head[back]]),
+        np.concatenate([links.head, links.tail[back]]),
+        np.concatenate([np.arange(len(links)), back]).astype(np.int32),
+    )
+
+
+def stranded_sales(instance: Instance) -> list[int]:
+    """The sales that have no way to their mills."""
+    arcs, sales = arcs_of(instance.links), instance.sales
+    part = np.arange(len(instance.nodes))
+    if len(arcs.link) * len(set(sales.mill.tolist())) > _WORTH_IMPORTING_SCIPY:
+        part = strong_components(len(part), arcs)
+    crossing = part[arcs.tail] != part[arcs.head]
+    feeders = defaultdict(list)
+    for tail, head in zip(
+        part[arcs.tail[crossing]].tolist(), part[arcs.head[crossing]].tolist(), strict=True
+    ):
+        feeders[head].append(tail)
+
+    by_mill = defaultdict(list)
+    for sale, mill in enumerate(part[sales.mill].tolist()):
+        by_mill[mill].append(sale)
+    start = part[sales.node].tolist()
+    stranded = []
+    for mill, its_sales in by_mill.items():
+        reached = _upstream(mill, feeders)
+        stranded += [sale for sale in its_sales if start[sale] not in reached]
+    return sorted(stranded)
+
+
+def strong_components(node_count: int, arcs: Arcs) -> Indices:
+    """A label for each node; nodes share one if each can be reached from the other."""
+    from scipy.sparse import csgraph, csr_array
+
+    entries = (np.ones(len(arcs.link), dtype=bool), (arcs.tail, arcs.head))
+    matrix = csr_array(entries, shape=(node_count, node_count))
+    return csgraph.connected_components(matrix, connection="strong")[1]
+
+
+def _upstream(mill: int, feeders: dict[int, list[int]]) -> set[int]:
+    reached, frontier = {mill}, [mill]
+    while frontier:
+        for node in feeders.get(frontier.pop(), ()):
+            if node not in reached:
+                reached.add(node)
+                frontier.append(node)
+    return reached
