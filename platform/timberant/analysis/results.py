@@ -1,0 +1,61 @@
+"""All that a study's store holds, joined and in a fixed order."""
+
+import functools
+
+import pandas as pd
+
+from timberant.analysis.runs import Runs, read_runs
+from timberant.analysis.searches import Search, search_table
+from timberant.analysis.treatments import natural_order, treatment_names, treatment_order
+from timberant.store.records import FinishedSearch, Invocation, Json, PlannedSearch, ProblemRecord
+from timberant.store.store import Store
+
+
+class Results:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        # Results are read first: a study that is running has stored all that they refer to.
+        finished = store.read(FinishedSearch)
+        problems = store.read(ProblemRecord)
+        self.plans = sorted(store.read(PlannedSearch).values(), key=_row_order)
+        self.invocations = sorted(store.read(Invocation).values(), key=lambda one: one.started)
+        self.problems = sorted(problems.values(), key=lambda one: (*_problem_order(one), one.key))
+        names = treatment_names(self.plans)
+        self.treatment_of = {plan.key: name for plan, name in zip(self.plans, names, strict=True)}
+        self.searches = [
+            Search(plan, result, problems.get(result.problem or ""), self.treatment_of[plan.key])
+            for plan in self.plans
+            if (result := finished.get(plan.key))
+        ]
+        self.unfinished = [plan for plan in self.plans if plan.key not in finished]
+
+    @property
+    def name(self) -> str:
+        return self.store.study.resolve().name
+
+    @property
+    def options(self) -> Json:
+        """The `analysis` section of the latest command's config."""
+        return (self.invocations[-1].analysis or {}) if self.invocations else {}
+
+    @functools.cached_property
+    def treatments(self) -> list[str]:
+        ordered = sorted(self.plans, key=treatment_order)
+        return list(dict.fromkeys(self.treatment_of[plan.key] for plan in ordered))
+
+    @functools.cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each of `searches`."""
+        return search_table(self.searches, self.plans)
+
+    @functools.cached_property
+    def runs(self) -> Runs:
+        return read_runs(self.store, (search.result for search in self.searches))
+
+
+def _problem_order(record: PlannedSearch | ProblemRecord) -> tuple[object, ...]:
+    return natural_order(record.instance), natural_order(record.case)
+
+
+def _row_order(plan: PlannedSearch) -> tuple[object, ...]:
+    return *_problem_order(plan), treatment_order(plan), plan.replicate, plan.key

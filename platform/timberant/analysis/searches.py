@@ -1,0 +1,122 @@
+"""The tables with a row for each search, for each of its levels, and for each of its incumbents."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+import pyarrow as pa
+
+from timberant.analysis.columns import free_name, parameter_columns, uniform_array
+from timberant.analysis.treatments import varying_settings
+from timberant.store.records import FinishedSearch, PlannedSearch, ProblemRecord
+
+SAME_OBJECTIVE = 1e-10
+"""Objectives this close, relatively, are one sum added up in different orders."""
+
+_LEADING = [
+    *("instance", "case", "method", "solver", "levels", "replicate", "objective", "sediment"),
+    *("feasible", "optimum", "gap_percent", "runs", "cpu_seconds", "wall_seconds"),
+]
+_TRAILING = ["mean_objective", "optimum_proven", "treatment", "levels_used", "failed_runs"]
+_IDENTITY = ["instance", "case", "treatment", "replicate"]
+_FLOATS = ["objective", "sediment", "optimum", "gap_percent", "mean_objective", "cpu_seconds"]
+
+
+class Search(NamedTuple):
+    """A finished search, with all that the store knows of it."""
+
+    plan: PlannedSearch
+    result: FinishedSearch
+    problem: ProblemRecord | None
+    treatment: str
+
+    @property
+    def failed(self) -> bool:
+        return self.result.objective is None and self.result.failed_runs > 0
+
+    @property
+    def solved(self) -> bool:
+        return self.result.feasible and self.result.objective is not None
+
+    def gap_percent(self, objective: float | None) -> float | None:
+        """How much worse than the optimum; None where that has no meaning."""
+        if objective is None or self.problem is None or self.problem.optimum is None:
+            return None
+        optimum = self.problem.optimum
+        if math.isclose(objective, optimum, rel_tol=SAME_OBJECTIVE):
+            return 0.0
+        shortfall = optimum - objective if self.problem.maximise else objective - optimum
+        return 100 * shortfall / abs(optimum) if optimum else None
+
+
+def measure_columns(searches: Sequence[Search]) -> dict[str, str]:
+    """The column of each measure."""
+    taken = {*_LEADING, *_TRAILING, "search"} - {"sediment"}
+    names = sorted({name for search in searches for name in search.result.measures})
+    return {name: free_name(name, taken, "measure") for name in names}
+
+
+def search_table(searches: Sequence[Search], plans: Sequence[PlannedSearch]) -> pd.DataFrame:
+    table = pd.DataFrame(map(_search_row, searches), columns=[*_LEADING, *_TRAILING, "search"])
+    table = table.astype(dict.fromkeys(_FLOATS, float) | {"optimum_proven": "boolean"})
+    for name, column in measure_columns(searches).items():
+        table[column] = pd.Series([s.result.measures.get(name) for s in searches], dtype=float)
+    for key in varying_settings(plans):
+        values = uniform_array([search.plan.settings.get(key) for search in searches])
+        table[free_name(key, table.columns, "setting")] = _series(values)
+    parameters = _parameters([search.result.parameters for search in searches], table)
+    rest = table.drop(columns=[*_LEADING, "search"])
+    return pd.concat([table[_LEADING], parameters, rest, table[["search"]]], axis=1)
+
+
+def effort_table(searches: Sequence[Search]) -> pd.DataFrame:
+    rows = [_identity(search) | effort for search in searches for effort in search.result.efforts]
+    columns = [*_IDENTITY, "level", "domain_size", "runs", "cpu_seconds", "search"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def history_table(searches: Sequence[Search]) -> pd.DataFrame:
+    rows = [_identity(search) | step for search in searches for step in search.result.history]
+    columns = [*_IDENTITY, "level", "runs", "cpu_seconds", "mean_objective", "search"]
+    table = pd.DataFrame(rows, columns=columns)
+    parameters = _parameters([dict(row["parameters"]) for row in rows], table)
+    return pd.concat([table.drop(columns="search"), parameters, table[["search"]]], axis=1)
+
+
+def _identity(search: Search) -> dict[str, Any]:
+    plan = search.plan
+    values = plan.instance, plan.case, search.treatment, plan.replicate
+    return dict(zip(_IDENTITY, values, strict=True)) | {"search": plan.key}
+
+
+def _search_row(search: Search) -> dict[str, Any]:
+    plan, result, problem, _ = search
+    optimum = problem.optimum if problem else None
+    return _identity(search) | {
+        "method": plan.method,
+        "solver": plan.solver,
+        "levels": plan.levels,
+        "objective": result.objective,
+        "feasible": result.feasible,
+        "optimum": optimum,
+        "gap_percent": search.gap_percent(result.objective) if result.feasible else None,
+        "runs": result.runs,
+        "cpu_seconds": result.cpu_seconds,
+        "wall_seconds": result.wall_seconds,
+        "mean_objective": result.mean_objective,
+        "optimum_proven": problem.proven if problem and optimum is not None else None,
+        "levels_used": len(result.targets),
+        "failed_runs": result.failed_runs,
+    }
+
+
+def _parameters(combinations: Sequence[dict[str, Any]], beside: pd.DataFrame) -> pd.DataFrame:
+    columns = parameter_columns(combinations, beside.columns)
+    return pd.DataFrame({name: _series(values) for name, values in columns.items()}, beside.index)
+
+
+def _series(values: pa.Array) -> pd.Series:
+    """Whole numbers and truth values keep their type where some are absent."""
+    nullable = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+    return values.to_pandas(types_mapper=nullable.get if values.null_count else None)

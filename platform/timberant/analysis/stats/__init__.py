@@ -1,0 +1,1 @@
+"""Tests on any tidy table. Nothing here knows of studies."""

@@ -1,0 +1,52 @@
+"""The upper tail of the studentized range, which Tukey's test reads.
+
+SciPy computes it as 1 - cdf by adaptive quadrature, which loses p-values under about 1e-12 and is
+too slow for the thousands that a study needs. Here the tail itself is integrated. Both integrands
+are smooth and die out fast, so the trapezoid rule converges exponentially.
+"""
+
+import functools
+import math
+
+import numpy as np
+from scipy import optimize, special
+
+_Z_STEP = 0.125
+_Z = np.arange(-9.0, 9.0 + _Z_STEP, _Z_STEP)
+_WIDEST_RANGE = 60.0
+"""The chance of a wider range of normal values is below the smallest float."""
+
+
+def upper_tail(q: float, groups: int, df: int) -> float:
+    """P(Q > q) for `groups` means and `df` degrees of freedom of error."""
+    if q <= 0:
+        return 1.0
+    # The variable is t = log(s / sigma); the grid is centred where the integrand peaks.
+    spread = 1 / math.sqrt(2 * df)
+    step = min(0.06, 0.4 * spread)
+    peak = -0.5 * math.log1p(q * q / (2 * df))
+    t = np.arange(peak - 36 / df - 9 * spread, peak + 9 * spread + 1 / math.sqrt(df), step)
+    log_scale = math.log(2) + df / 2 * (math.log(df / 2) - 1) - math.lgamma(df / 2)
+    density = np.exp(log_scale + df * (t - np.expm1(2 * t) / 2))
+    return min(1.0, float(step * density @ _range_tail(q * np.exp(t), groups)))
+
+
+@functools.cache
+def critical_value(alpha: float, groups: int, df: int) -> float:
+    """The q with P(Q > q) = alpha."""
+    high = 8.0
+    while upper_tail(high, groups, df) > alpha:
+        high *= 4
+    return float(optimize.brentq(lambda q: upper_tail(q, groups, df) - alpha, 0, high, xtol=1e-12))
+
+
+def _range_tail(widths: np.ndarray, groups: int) -> np.ndarray:
+    """P(range > width) of standard normal values: the largest is z, another is under z - width."""
+    width = np.minimum(widths, _WIDEST_RANGE)[:, None]
+    z = width / 2 + _Z
+    below = special.ndtr(z)
+    far_below = np.minimum(special.ndtr(z - width) / below, 1.0)
+    with np.errstate(divide="ignore"):
+        any_far_below = -np.expm1((groups - 1) * np.log1p(-far_below))
+    largest = groups * np.exp(-z * z / 2) / math.sqrt(2 * math.pi) * below ** (groups - 1)
+    return _Z_STEP * (largest * any_far_below).sum(axis=1)

@@ -1,0 +1,85 @@
+"""Names the treatments: searches that differ in any setting never share a name."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+from timberant.store.records import PlannedSearch
+
+_METHODS = {
+    "exhaustive": "Exhaustive",
+    "paramils": "ParamILS",
+    "mparamils": "MParamILS",
+    "mlaco": "MLACO",
+    "race": "Race",
+    "random": "Random",
+}
+"""As the literature spells them, in the order of the tables."""
+
+
+def treatment_names(plans: Sequence[PlannedSearch], apart: Collection[str] = ()) -> list[str]:
+    """A name for each plan. The keys in `apart` are factors of their own, and are left out."""
+    families = defaultdict(list)
+    for plan in plans:
+        families[plan.method, None if "solver" in apart else plan.solver].append(plan)
+    splits = {
+        family: [key for key in varying_settings(members) if key not in apart]
+        for family, members in families.items()
+    }
+    several_solvers = len({plan.solver for plan in plans if plan.method != "fixed"}) > 1
+    names = []
+    for plan in plans:
+        words = [_method_name(plan, apart)]
+        if several_solvers and plan.method != "fixed" and "solver" not in apart:
+            words.append(plan.solver)
+        keys = splits[plan.method, None if "solver" in apart else plan.solver]
+        words += [
+            f"{_short(key, keys)}={setting_text(plan.settings[key])}"
+            for key in keys
+            if key in plan.settings
+        ]
+        names.append(" ".join(words))
+    return names
+
+
+def varying_settings(plans: Iterable[PlannedSearch]) -> list[str]:
+    """The keys with several values among the searches that do not ignore them."""
+    values = defaultdict(set)
+    for plan in plans:
+        for key, value in plan.settings.items():
+            values[key].add(setting_text(value))
+    return sorted(key for key, found in values.items() if len(found) > 1)
+
+
+def setting_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, sort_keys=True)
+
+
+def treatment_order(plan: PlannedSearch) -> tuple[Any, ...]:
+    known = list(_METHODS)
+    rank = known.index(plan.method) if plan.method in known else len(known)
+    settings = [(key, natural_order(setting_text(v))) for key, v in sorted(plan.settings.items())]
+    return rank, plan.method, natural_order(str(plan.levels)), plan.solver, settings
+
+
+def natural_order(text: str) -> list[Any]:
+    """Sorts grid2 before grid10, and 0.25 before 0.5."""
+    parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", text)
+    return [(float(part), part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def _method_name(plan: PlannedSearch, apart: Collection[str]) -> str:
+    name = _METHODS.get(plan.method, plan.method)
+    if plan.method == "fixed" and "solver" not in apart:
+        name = plan.solver
+    if "levels" in apart or (plan.levels == 1 and plan.method not in ("mparamils", "mlaco")):
+        return name
+    return f"{name}{plan.levels}" if isinstance(plan.levels, int) else f"{name}-{plan.levels}"
+
+
+def _short(key: str, keys: Sequence[str]) -> str:
+    """`iterations` for `solver.iterations`, unless another key ends alike."""
+    ending = key.rpartition(".")[2]
+    return ending if sum(other.rpartition(".")[2] == ending for other in keys) == 1 else key

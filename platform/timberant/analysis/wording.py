@@ -1,0 +1,45 @@
+"""Numbers and lists as they appear in sentences and tables."""
+
+import math
+from collections.abc import Sequence
+
+MISSING = "-"
+
+
+def count(number: int, noun: str) -> str:
+    """`1 search`, `2 searches`."""
+    ending = "" if number == 1 else "es" if noun.endswith(("ch", "s")) else "s"
+    return f"{number:,} {noun}{ending}"
+
+
+def listing(items: Sequence[str], most: int = 8) -> str:
+    """`a, b and c`."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """At least `digits` significant digits, and every digit before the point."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.{digits - 1}e}"
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    return f"{value:,.{max(0, decimals)}f}"
+
+
+def p_value(p: float | None) -> str:
+    if p is None or math.isnan(p):
+        return MISSING
+    if p < 1e-300:
+        return "<1e-300"
+    return f"{p:.4f}" if p >= 1e-4 else f"{p:.1e}"
+
+
+def p_clause(p: float) -> str:
+    """`p = 0.0312`."""
+    text = p_value(p)
+    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
