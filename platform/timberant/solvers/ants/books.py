@@ -1,0 +1,147 @@
+"""The best plan so far, and what each arc would add to it.
+
+Hauls are coupled: a link is paid for once, and sheds sediment once a period. So a haul's new
+tree is priced at the margin, against the best trees of all the other hauls.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from timberant.problem.instance import Amounts
+from timberant.problem.problem import CAP_TOLERANCE, Problem
+from timberant.solvers.ants.roads import Flags, Ids, Roads, ids, offsets
+from timberant.solvers.ants.walk import Tree
+from timberant.solvers.compiled import kernel
+
+
+class Tariff(NamedTuple):
+    # By link.
+    fixed_cost: Amounts
+    variable_cost: Amounts
+    sediment: Amounts
+    first_copy: Ids
+    # Each link's arcs, in order of haul and so of period.
+    copy: Ids
+    # By period.
+    discount: Amounts
+    cap: Amounts
+
+
+class Books(NamedTuple):
+    # By arc.
+    in_best: Flags
+    added_cost: Amounts
+    """The fixed cost that using it adds to the other hauls' costs."""
+    added_sediment: Amounts
+    # By haul, for its best tree.
+    hauling: Amounts
+    own_cost: Amounts
+    own_sediment: Amounts
+    # By period.
+    sediment: Amounts
+    cost: Amounts
+    """One element: the whole plan's."""
+
+
+def new_tariff(problem: Problem, roads: Roads) -> Tariff:
+    links = problem.instance.links
+    return Tariff(
+        fixed_cost=np.array(links.fixed_cost, dtype=np.float64),
+        variable_cost=np.array(links.variable_cost, dtype=np.float64),
+        sediment=np.array(links.sediment, dtype=np.float64),
+        first_copy=offsets(np.bincount(roads.link, minlength=len(links))),
+        copy=ids(np.argsort(roads.link, kind="stable")),
+        discount=np.array(problem.instance.discount, dtype=np.float64),
+        # Inside the evaluator's tolerance, since it sums in another order.
+        cap=np.array(problem.caps, dtype=np.float64) * (1 + CAP_TOLERANCE / 2),
+    )
+
+
+def new_books(roads: Roads, tariff: Tariff) -> Books:
+    hauls, periods = len(roads.mill), len(tariff.cap)
+    return Books(
+        in_best=np.zeros(len(roads.link), np.bool_),
+        added_cost=tariff.fixed_cost[roads.link] * tariff.discount[roads.period[roads.haul]],
+        added_sediment=tariff.sediment[roads.link],
+        hauling=np.zeros(hauls),
+        own_cost=np.zeros(hauls),
+        own_sediment=np.zeros(hauls),
+        sediment=np.zeros(periods),
+        cost=np.zeros(1),
+    )
+
+
+@kernel(inline=True)
+def enter_tree(roads: Roads, haul: int, tree: Tree, size: int, books: Books) -> None:
+    """Make `tree` the haul's best. `balance` must follow."""
+    first, end = roads.first_node[haul], roads.first_node[haul + 1]
+    for arc in range(roads.first_arc[first], roads.first_arc[end]):
+        books.in_best[arc] = False
+    for place in range(size):
+        books.in_best[tree.exit[tree.order[place]]] = True
+
+
+@kernel(allocates=False)
+def balance(roads: Roads, tariff: Tariff, books: Books) -> float:
+    """Price every arc afresh, so that rounding never builds up. Returns the plan's cost."""
+    cost = 0.0
+    for haul in range(len(roads.mill)):
+        cost += books.hauling[haul]
+        books.own_cost[haul] = books.hauling[haul]
+        books.own_sediment[haul] = 0.0
+    for period in range(len(tariff.cap)):
+        books.sediment[period] = 0.0
+    for link in range(len(tariff.fixed_cost)):
+        cost += _price_building(roads, tariff, link, books)
+        _price_sediment(roads, tariff, link, books)
+    return cost
+
+
+@kernel(inline=True)
+def _price_building(roads: Roads, tariff: Tariff, link: int, books: Books) -> float:
+    """Returns what the best plan pays for the link."""
+    first, end = tariff.first_copy[link], tariff.first_copy[link + 1]
+    builder = heir = -1  # the first two hauls that use it
+    paid = paid_by_heir = 0.0
+    for copy in range(first, end):
+        haul = roads.haul[tariff.copy[copy]]
+        if books.in_best[tariff.copy[copy]] and heir < 0:
+            price = tariff.fixed_cost[link] * tariff.discount[roads.period[haul]]
+            if builder < 0:
+                builder, paid = haul, price
+            else:
+                heir, paid_by_heir = haul, price
+
+    for copy in range(first, end):
+        arc = tariff.copy[copy]
+        haul = roads.haul[arc]
+        price = tariff.fixed_cost[link] * tariff.discount[roads.period[haul]]
+        if haul == builder:
+            books.added_cost[arc] = price - paid_by_heir
+        else:
+            books.added_cost[arc] = price - paid if builder < 0 or haul < builder else 0.0
+        if books.in_best[arc]:
+            books.own_cost[haul] += books.added_cost[arc]
+    return paid
+
+
+@kernel(inline=True)
+def _price_sediment(roads: Roads, tariff: Tariff, link: int, books: Books) -> None:
+    first, last = np.int64(tariff.first_copy[link]), tariff.first_copy[link + 1]
+    while first < last:
+        period = roads.period[roads.haul[tariff.copy[first]]]
+        end, users, user = first, 0, 0
+        while end < last and roads.period[roads.haul[tariff.copy[end]]] == period:
+            if books.in_best[tariff.copy[end]]:
+                users, user = users + 1, roads.haul[tariff.copy[end]]
+            end += 1
+        for copy in range(first, end):
+            arc = tariff.copy[copy]
+            alone = users == 0 or (users == 1 and user == roads.haul[arc])
+            books.added_sediment[arc] = tariff.sediment[link] if alone else 0.0
+        if users > 0:
+            books.sediment[period] += tariff.sediment[link]
+        if users == 1:
+            books.own_sediment[user] += tariff.sediment[link]
+        first = end
