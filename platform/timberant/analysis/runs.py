@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -12,7 +11,7 @@ from timberant.analysis.columns import parameter_columns
 from timberant.store.records import FinishedSearch
 from timberant.store.store import Store
 
-_ORDER = ("instance", "case", "solver", "replicate", "level", "target", "parameters", "seed", "key")
+_GROUPING = ("instance", "case", "solver", "replicate", "level", "target", "parameters")
 
 
 @dataclass(frozen=True)
@@ -39,16 +38,26 @@ def read_runs(store: Store, searches: Iterable[FinishedSearch]) -> Runs:
     claimed = pa.array([key for search in searches for key in search.claimed], pa.string())
     unread = pc.and_not(pc.fill_null(rows["ahead"], False), pc.is_in(rows["key"], claimed))
     overhead = rows["cpu_seconds"].filter(unread)
-    order = np.lexsort([_ranks(rows[name]) for name in reversed(_ORDER)])
-    order = order[~unread.to_numpy(zero_copy_only=False)[order]]
-    rows = rows.drop_columns(["ahead", "written"]).take(order)
-    return Runs(_with_parameters(rows), len(overhead), pc.sum(overhead).as_py() or 0.0)
+    order = _order(rows)
+    order = order.filter(pc.invert(unread.combine_chunks().take(order)))
+    columns = {name: rows[name] for name in rows.column_names if name not in ("ahead", "written")}
+    del rows  # each column is freed as soon as its sorted copy exists
+    for name in columns:
+        columns[name] = columns[name].take(order)
+    table = _with_parameters(pa.table(columns))
+    return Runs(table, len(overhead), pc.sum(overhead).as_py() or 0.0)
 
 
-def _ranks(column: pa.ChunkedArray) -> np.ndarray:
-    """Integers that sort as the column does."""
+def _order(rows: pa.Table) -> pa.Array:
+    keys = {name: _ranks(rows[name]) for name in _GROUPING}
+    keys |= {name: rows[name].combine_chunks() for name in ("seed", "key")}
+    return pc.sort_indices(pa.table(keys), [(name, "ascending") for name in keys])
+
+
+def _ranks(column: pa.ChunkedArray) -> pa.Array:
+    """Integers that sort as the column does, and faster."""
     distinct = pc.unique(column)
-    return pc.index_in(column, distinct.take(pc.sort_indices(distinct))).to_numpy()
+    return pc.index_in(column, distinct.take(pc.sort_indices(distinct))).combine_chunks()
 
 
 def _with_parameters(rows: pa.Table) -> pa.Table:

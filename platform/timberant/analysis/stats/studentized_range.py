@@ -9,12 +9,12 @@ import functools
 import math
 
 import numpy as np
-from scipy import optimize, special
+from scipy import interpolate, optimize, special
 
 _Z_STEP = 0.125
 _Z = np.arange(-9.0, 9.0 + _Z_STEP, _Z_STEP)
-_WIDEST_RANGE = 60.0
-"""The chance of a wider range of normal values is below the smallest float."""
+_WIDTHS = np.arange(0.0, 53.0, 1 / 64)
+"""The chance of a wider range of normal values is under 1e-300."""
 
 
 def upper_tail(q: float, groups: int, df: int) -> float:
@@ -28,7 +28,8 @@ def upper_tail(q: float, groups: int, df: int) -> float:
     t = np.arange(peak - 36 / df - 9 * spread, peak + 9 * spread + 1 / math.sqrt(df), step)
     log_scale = math.log(2) + df / 2 * (math.log(df / 2) - 1) - math.lgamma(df / 2)
     density = np.exp(log_scale + df * (t - np.expm1(2 * t) / 2))
-    return min(1.0, float(step * density @ _range_tail(q * np.exp(t), groups)))
+    tails = np.nan_to_num(np.exp(_log_range_tail(groups)(q * np.exp(t))))
+    return min(1.0, float(step * density @ tails))
 
 
 @functools.cache
@@ -40,13 +41,15 @@ def critical_value(alpha: float, groups: int, df: int) -> float:
     return float(optimize.brentq(lambda q: upper_tail(q, groups, df) - alpha, 0, high, xtol=1e-12))
 
 
-def _range_tail(widths: np.ndarray, groups: int) -> np.ndarray:
+@functools.cache
+def _log_range_tail(groups: int) -> interpolate.CubicSpline:
     """P(range > width) of standard normal values: the largest is z, another is under z - width."""
-    width = np.minimum(widths, _WIDEST_RANGE)[:, None]
+    width = _WIDTHS[:, None]
     z = width / 2 + _Z
     below = special.ndtr(z)
     far_below = np.minimum(special.ndtr(z - width) / below, 1.0)
     with np.errstate(divide="ignore"):
         any_far_below = -np.expm1((groups - 1) * np.log1p(-far_below))
     largest = groups * np.exp(-z * z / 2) / math.sqrt(2 * math.pi) * below ** (groups - 1)
-    return _Z_STEP * (largest * any_far_below).sum(axis=1)
+    tails = _Z_STEP * (largest * any_far_below).sum(axis=1)
+    return interpolate.CubicSpline(_WIDTHS, np.log(tails), extrapolate=False)
