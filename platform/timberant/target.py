@@ -60,6 +60,10 @@ class Target(Protocol):
     def measures(self) -> tuple[str, ...]:
         """The names of `Outcome.measures`."""
 
+    @property
+    def has_solutions(self) -> bool:
+        """Whether a `detailed` run returns anything; if so, each search's best run is repeated."""
+
     def identity(self, level: int) -> str:
         """A digest of everything but the request that decides a run's outcome on `level`."""
 

@@ -1,0 +1,63 @@
+"""The environment that keeps Ray private: no outside contact, a token, and nothing in HOME.
+
+It must be in place before Ray is imported, and rests on the internals of the pinned version.
+"""
+
+import contextlib
+import os
+import secrets
+import site
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+MAX_TEMP_LENGTH = 43
+"""Ray's sockets live below its temp folder, and a socket's path is limited to 107 bytes."""
+OBJECT_STORE_BYTES = 200 * 2**20
+
+QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "disabled://none",  # a report is sent even when disabled
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
+    "RAY_DISABLE_IMPORT_WARNING": "1",
+    "RAY_worker_niceness": "0",
+}
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+"""Listeners bind 127.0.0.1 only, and no other node can join."""
+
+
+def new_token() -> dict[str, str]:
+    return {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
+
+
+def private_home(folder: Path) -> dict[str, str]:
+    """Make `folder` the HOME of Ray's daemons, and return the variables that say so."""
+    # Without this file the head asks the clouds' metadata addresses where it is running.
+    (folder / "ray_bootstrap_config.yaml").write_text("{}\n")
+    return {"HOME": str(folder), "PYTHONUSERBASE": site.getuserbase()}
+
+
+def short_temp_root() -> str:
+    """The user's temp folder, or /tmp if that leaves too few characters for Ray."""
+    root = tempfile.gettempdir()
+    return (
+        root if len(os.fsencode(root)) + len("/timberant-12345678") <= MAX_TEMP_LENGTH else "/tmp"
+    )
+
+
+@contextlib.contextmanager
+def environment(values: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
