@@ -53,9 +53,10 @@ def amounts(table: Table, column: str, blank: float | None = None) -> Amounts:
     if column not in table:
         return np.full(len(table), blank or 0.0)
     values = table.numbers(column, blank)
-    for row in np.flatnonzero((values < 0) | ((values > MAX_AMOUNT) & (values < math.inf))):
+    is_bad = (values < 0) | ((values > MAX_AMOUNT) & (values < math.inf))
+    for row in np.flatnonzero(is_bad).tolist():
         rule = "must not be negative" if values[row] < 0 else f"must be at most {MAX_AMOUNT:g}"
-        table.fault(int(row), f"{column} is {table.cells[column][row].strip()}, but {rule}")
+        table.fault(row, f"{column} is {table.cells[column][row].strip()}, but {rule}")
     return values + 0.0  # -0 becomes 0
 
 

@@ -19,6 +19,8 @@ class Column(NamedTuple):
     name: str
     synonyms: tuple[str, ...] = ()
     required: bool = True
+    is_number: bool = False
+    """If so, its cells help to tell the decimal mark of the other columns."""
 
 
 def folded(text: str) -> str:

@@ -9,39 +9,43 @@ from timberant.files.sheets import WORKBOOK_SUFFIXES, sheet_names
 from timberant.files.table import Table, read_table
 
 
-def _column(name: str, synonyms: str = "", required: bool = True) -> Column:
+def _column(name: str, synonyms: str, required: bool = True) -> Column:
     return Column(name, tuple(synonyms.split()), required)
+
+
+def _number(name: str, synonyms: str, required: bool = True) -> Column:
+    return Column(name, tuple(synonyms.split()), required, is_number=True)
 
 
 FROM = _column("from", "from_node from_id source start start_node origin tail node1 u fnode")
 TO = _column("to", "to_node to_id target end end_node destination dest head node2 v tnode")
-FIXED_COST = _column(
+FIXED_COST = _number(
     "fixed_cost", "fixed fc fix_cost fixed_costs cost_fixed construction_cost build_cost road_cost"
 )
-VARIABLE_COST = _column(
+VARIABLE_COST = _number(
     "variable_cost",
     "variable vc var_cost variable_costs cost_variable haul_cost hauling_cost haulage_cost "
     "transport_cost unit_cost",
 )
-SEDIMENT = _column(
+SEDIMENT = _number(
     "sediment", "sed sediments sediment_yield sediment_amount sediment_delivery erosion", False
 )
 ONEWAY = _column("oneway", "is_oneway directed", False)
 NODE = _column("node", "node_id landing landing_id sale_node from from_node origin source")
 MILL = _column("mill", "mill_id mill_node destination dest to to_node target sink")
-VOLUME = _column("volume", "vol volumes quantity qty amount timber_volume harvest_volume m3")
+VOLUME = _number("volume", "vol volumes quantity qty amount timber_volume harvest_volume m3")
 PRODUCT = _column("product", "products product_type assortment", False)
 PERIOD = _column("period", "period_id time_period planning_period harvest_period", False)
-X = _column("x", "easting east lon long longitude x_coord x_coordinate")
-Y = _column("y", "northing north lat latitude y_coord y_coordinate")
+X = _number("x", "easting east lon long longitude x_coord x_coordinate")
+Y = _number("y", "northing north lat latitude y_coord y_coordinate")
 
 COLUMNS = {
     "links": (FROM, TO, FIXED_COST, VARIABLE_COST, SEDIMENT, ONEWAY),
     "sales": (NODE, MILL, VOLUME, PRODUCT, PERIOD),
     "periods": (
         PERIOD._replace(required=True),
-        _column("year", "years yr"),
-        _column(
+        _number("year", "years yr"),
+        _number(
             "sediment_cap", "cap sed_cap sediment_limit max_sediment allowable_sediment", False
         ),
     ),

@@ -41,14 +41,21 @@ def examine(
     source: str | Path, discount_rate: float | None, reading: Reading, faults: Faults
 ) -> Instance | None:
     """Read as much as can be read. The instance is sound only if `faults` gained no error."""
-    if discount_rate is not None:
-        rule = "a share from 0 to 1 (0.05 is 5%)"
-        require(0 <= discount_rate <= 1, "the discount rate", discount_rate, rule)
     instance = _built_in(source, faults) if source in BUILT_IN else _file(source, reading, faults)
-    if instance is None or discount_rate is None:
+    return with_discount_rate(instance, discount_rate, faults)
+
+
+def with_discount_rate(
+    instance: Instance | None, rate: float | None, faults: Faults
+) -> Instance | None:
+    """None keeps the instance's own rate."""
+    if rate is None:
         return instance
-    _check_years(instance, discount_rate, faults)
-    return dataclasses.replace(instance, discount_rate=float(discount_rate))
+    require(0 <= rate <= 1, "the discount rate", rate, "a share from 0 to 1 (0.05 is 5%)")
+    if instance is None:
+        return None
+    _check_years(instance, rate, faults)
+    return dataclasses.replace(instance, discount_rate=float(rate))
 
 
 def _built_in(name: str | Path, faults: Faults) -> Instance | None:

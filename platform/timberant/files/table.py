@@ -52,6 +52,7 @@ class Table:
     faults: Faults
     reading: Reading = AS_FOUND
     delimiter: str = ""
+    number_columns: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -151,7 +152,8 @@ class Table:
 
     def _mark_elsewhere(self) -> str | None:
         """The mark that the table's other columns agree on."""
-        written = ((c for c in cells if type(c) is not Typed) for cells in self.cells.values())
+        columns = (self.cells[name] for name in self.number_columns if name in self)
+        written = ((cell for cell in cells if type(cell) is not Typed) for cells in columns)
         marks = set(map(numbers.first_mark_shown, written)) - {None}
         return marks.pop() if len(marks) == 1 else None
 
@@ -186,7 +188,8 @@ def read_table(
     for column in columns:
         if not column.required and not any(map(str.strip, cells.get(column.name, ()))):
             cells.pop(column.name, None)
-    return Table(source.label, cells, rows, faults, reading, source.delimiter)
+    number_columns = tuple(column.name for column in columns if column.is_number)
+    return Table(source.label, cells, rows, faults, reading, source.delimiter, number_columns)
 
 
 def _body(source: Sheet, places: list[int], faults: Faults) -> tuple[list[int], list[str]]:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from timberant.errors import InputError
 from timberant.problem.instance import Instance
 from timberant.problem.problem import Goal, Problem
 from timberant.settings import require
@@ -34,6 +35,16 @@ class Extremes:
 def goal_of(case: str) -> Goal:
     require(case in CASES, "case", case, f"one of {', '.join(CASES)}")
     return {"IV": Goal.SEDIMENT, "V": Goal.LONGEST_PATH}.get(case, Goal.COST)
+
+
+def check_case(instance: Instance, case: str) -> None:
+    """Refuse a case that is unknown, or that means nothing for the instance."""
+    is_about_sediment = goal_of(case) is Goal.SEDIMENT or case in _TIGHTNESS
+    if is_about_sediment and not instance.links.sediment.any():
+        raise InputError(
+            f"case {case} is about sediment, and no link of {instance.name} has any; "
+            "add a sediment column to its links, or choose case I"
+        )
 
 
 def extreme_problems(instance: Instance) -> tuple[Problem, Problem]:

@@ -31,7 +31,7 @@ def arcs_of(links: Links) -> Arcs:
 def stranded_sales(instance: Instance) -> list[int]:
     """The sales that have no way to their mills."""
     arcs, sales = arcs_of(instance.links), instance.sales
-    part = np.arange(len(instance.nodes))
+    part: Indices = np.arange(len(instance.nodes), dtype=np.int32)
     if len(arcs.link) * len(set(sales.mill.tolist())) > _WORTH_IMPORTING_SCIPY:
         part = strong_components(len(part), arcs)
     crossing = part[arcs.tail] != part[arcs.head]

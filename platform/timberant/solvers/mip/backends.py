@@ -3,7 +3,9 @@
 import functools
 import inspect
 import math
+import threading
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import highspy
@@ -24,7 +26,7 @@ _BOUND_OF = {
 class Verdict(NamedTuple):
     has_solution: bool
     is_infeasible: bool
-    bound: float | None
+    bound: float
 
 
 def check_backend(name: str) -> str:
@@ -63,8 +65,9 @@ def run(program: Program, backend: str, seed: int) -> Verdict:
     # CBC says "infeasible" also when its time runs out in preprocessing.
     if is_infeasible and check_backend(backend) != "HiGHS":
         program.seconds_left()
-    is_known = bound is not None and math.isfinite(bound)
-    return Verdict(has_solution, is_infeasible, max(bound / scale, 0.0) if is_known else None)
+    if bound is None or not math.isfinite(bound):
+        bound = 0.0  # no cost is negative
+    return Verdict(has_solution, is_infeasible, max(bound / scale, 0.0))
 
 
 def _solver(program: Program, backend: str, seed: int) -> Any:
@@ -96,12 +99,11 @@ class _Highs(pulp.HiGHS):
     def callSolver(self, lp: Any, **_: Any) -> None:
         highs: highspy.Highs = lp.solverModel
         highs.setOptionValue("time_limit", self._program.seconds_left())
-        highs.HandleUserInterrupt = True
-        highs.startSolve()
-        try:
-            while not highs.wait(0.1)[0]:
-                pass
-        except BaseException:
-            highs.cancelSolve()
-            highs.wait()
-            raise
+        stop = threading.Event()
+        highs.cbMipInterrupt += lambda event: event.interrupt(stop.is_set())
+        # Python handles signals only while the main thread is outside HiGHS.
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                thread.submit(highs.run).result()
+            finally:
+                stop.set()

@@ -5,6 +5,7 @@ import math
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -26,6 +27,8 @@ MAX_FLOWS = 2_000_000
 class Mip:
     """One unit flow for each sale: a large model whose relaxation is nearly exact."""
 
+    goals: ClassVar[tuple[Goal, ...]] = (Goal.COST, Goal.SEDIMENT)
+
     time_limit: float | None = None
     backend: str = "HiGHS"
 
@@ -35,7 +38,7 @@ class Mip:
 
     def prepare(self, problem: Problem) -> None:
         backends.check_backend(self.backend)
-        if problem.goal is Goal.LONGEST_PATH:
+        if problem.goal not in self.goals:
             raise InputError("the MIPs do not solve case V; choose an ant solver, such as mmas")
         if (flows := self.flow_count(problem)) > MAX_FLOWS:
             raise InputError(
@@ -49,7 +52,7 @@ class Mip:
         self.prepare(problem)
         if not models.lots_of(problem.instance):
             return shortest_path_solution(problem)  # every sale stands at its mill
-        plans, bound = [], None
+        plans, bound = [], 0.0
         with contextlib.suppress(OutOfTimeError):
             used = self._build(program, problem)
             while True:
@@ -67,7 +70,7 @@ class Mip:
             return found
         paths = shortest_path_solution(problem)
         assert paths.plan is not None
-        bound = max(bound or 0.0, paths.lower_bound or 0.0)
+        bound = max(bound, paths.lower_bound or 0.0)
         return best_solution(problem, [*plans, paths.plan], bound)
 
     def write_mps(self, problem: Problem, path: Path) -> None:
@@ -112,7 +115,7 @@ def _plan_within(problem: Problem, used: models.Used) -> Plan:
     """
     instance, router = problem.instance, Router(problem.instance)
     haul = instance.links.variable_cost
-    routes = {}
+    routes: dict[int, tuple[int, ...]] = {}
     for period, variables in used.items():
         closed = np.array([(variable.varValue or 0.0) < 0.5 for variable in variables])
         sales = np.flatnonzero(instance.sales.period == period).tolist()

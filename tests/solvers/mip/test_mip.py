@@ -1,0 +1,93 @@
+import csv
+import dataclasses
+import math
+
+import pytest
+
+from tests.files.samples import DATA
+from tests.problem.brute_force import make_instance, optimum, tiny_problem
+from timberant.errors import InputError
+from timberant.files.instances import read_instance
+from timberant.problem.cases import problem_for
+from timberant.problem.plan import evaluate
+from timberant.problem.problem import Goal, Problem
+from timberant.solvers.catalog import load_solver
+from timberant.solvers.mip import BigM, Mip
+from timberant.solvers.solver import Status
+
+both_models = pytest.mark.parametrize("model", [Mip, BigM])
+
+
+def known_problem(table, name, case):
+    rows = csv.DictReader((DATA / f"{table}-optima.csv").read_text().splitlines())
+    row = next(row for row in rows if (row["instance"], row["case"]) == (name, case))
+    instance = read_instance(name) if table == "grid" else read_instance(DATA / name, 0.05)
+    problem = problem_for(instance, "IV" if case == "IV" else "I")
+    caps = tuple(map(float, row["sediment_caps"].split())) or problem.caps
+    return dataclasses.replace(problem, caps=caps), float(row["optimum"])
+
+
+def assert_solves(solver, problem):
+    best, solution = optimum(problem), solver.solve(problem, seed=0)
+    assert solution.status is (Status.OPTIMAL if best else Status.INFEASIBLE)
+    if best:
+        found = evaluate(problem, solution.plan)
+        assert found.feasible
+        assert found.objective == solution.lower_bound == pytest.approx(best.objective, abs=0)
+
+
+@both_models
+@pytest.mark.parametrize("seed", range(50))
+def test_matches_brute_force(model, seed):
+    assert_solves(model(), tiny_problem(seed, periods=1 + seed % 3))
+
+
+@both_models
+@pytest.mark.parametrize("unit", [1e-9, 1e12])
+def test_units_do_not_matter(model, unit):
+    for problem in map(tiny_problem, range(6)):
+        links = problem.instance.links
+        figures = ("fixed_cost", "variable_cost", "sediment")
+        links = dataclasses.replace(links, **{key: getattr(links, key) * unit for key in figures})
+        instance = dataclasses.replace(problem.instance, links=links)
+        caps = tuple(cap * unit for cap in problem.caps)
+        assert_solves(model(), Problem(instance, problem.goal, caps))
+
+
+@both_models
+def test_a_cap_passed_by_a_hair_is_passed(model):
+    links = [(0, 1, 1, 0, 0.5, False), (1, 2, 1, 0, 0.5 + 2e-8, False), (0, 2, 9, 0, 1, False)]
+    assert_solves(model(), Problem(make_instance(links, [(0, 2, 1, 0)]), Goal.COST, (1.0,)))
+
+
+@pytest.mark.parametrize(
+    "row", [("grid", "grid02", "I"), ("grid", "grid02", "IV"), ("periods", "periods02", "I")]
+)
+def test_matches_known_optima(row):
+    problem, known = known_problem(*row)
+    solution = load_solver("mip").solve(problem, seed=0)
+    assert solution.status is Status.OPTIMAL
+    assert evaluate(problem, solution.plan).objective == pytest.approx(known, abs=0.01)
+
+
+@both_models
+@pytest.mark.parametrize("seconds", [0.001, 1.0])
+def test_a_time_limit_leaves_a_plan_and_a_true_bound(model, seconds):
+    problem, known = known_problem("grid", "grid01", "III")
+    solution = model(time_limit=seconds).solve(problem, seed=0)
+    found = evaluate(problem, solution.plan)
+    assert solution.status is (Status.FEASIBLE if found.feasible else Status.UNKNOWN)
+    assert 0 < solution.lower_bound <= known
+
+
+def test_what_it_cannot_solve_is_refused_in_advance(monkeypatch):
+    problem = tiny_problem(0)
+    with pytest.raises(InputError, match="case V"):
+        Mip().prepare(Problem(problem.instance, Goal.LONGEST_PATH, (math.inf,) * 2))
+    with pytest.raises(InputError, match=r"no solver 'abacus'.*HiGHS"):
+        Mip(backend="abacus").prepare(problem)
+    with pytest.raises(InputError, match="time_limit must be above 0"):
+        load_solver("mip", time_limit=0)
+    monkeypatch.setattr("timberant.solvers.mip.solver.MAX_FLOWS", 5)
+    with pytest.raises(InputError, match="flow variables"):
+        Mip().prepare(problem)
