@@ -1,7 +1,7 @@
 """The two formulations. They share the roads' part, and differ in how timber is tied to it."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 import numpy as np
@@ -41,15 +41,13 @@ def add_roads(program: Program, problem: Problem) -> Used:
         costs = (premium * links.fixed_cost).tolist()
         if problem.goal is Goal.SEDIMENT:
             used[period] = _per_link(program, f"use_{period}", links.sediment.tolist())
-        elif not built and (len(periods) == 1 or math.isinf(problem.caps[period])):
+        elif not built:
             used[period] = built = _per_link(program, f"use_{period}", costs)
         else:
             before, built = built, _per_link(program, f"built_{period}", costs)
+            used[period] = _per_link(program, f"use_{period}", [0.0] * len(links))
             _implies(program, before, built)
-            used[period] = built  # without a cap, a road that is built may as well be used
-            if math.isfinite(problem.caps[period]):
-                used[period] = _per_link(program, f"use_{period}", [0.0] * len(links))
-                _implies(program, used[period], built)
+            _implies(program, used[period], built)
         if math.isfinite(cap := problem.caps[period]):
             scale = safe_scale(cap)
             # A link that breaks the cap alone need only be shown to break it.
@@ -65,10 +63,18 @@ def add_unit_flows(program: Program, problem: Problem, used: Used) -> None:
     Routes to one mill in one period can always form a tree, so they drive a link one way only.
     """
     flows = _Flows(program, problem)
-    for (period, mill), volumes in lots_of(problem.instance).items():
+    lots = lots_of(problem.instance)
+    mill_count = Counter(period for period, _ in lots)
+    for (period, mill), volumes in lots.items():
         name = f"{period}_{mill}"
-        arcs = {arc: program.variable(f"arc_{name}_{arc}") for arc in flows.arcs_toward(mill)}
-        flows.limit_by_link([arcs], used[period], 1.0)
+        arcs = {
+            arc: program.variable(f"arc_{name}_{arc}", binary=True)
+            for arc in flows.arcs_toward(mill)
+        }
+        # With one mill, a link is used just if it is driven; presolve then drops its variable.
+        constrain = program.equal if mill_count[period] == 1 else program.at_most
+        for terms in flows.loads_less([arcs], used[period], 1.0):
+            constrain(terms, 0.0)
         for node, volume in volumes.items():
             flow = flows.add(f"{name}_{node}", {node: 1.0}, mill, period, volume)
             for arc, share in flow.items():
@@ -93,7 +99,8 @@ def add_big_m_flows(program: Program, problem: Problem, used: Used) -> None:
                         flows.add(f"{name}_{period}_{mill}", supply, mill, period, load)
                     )
                     big_m += sum(supply.values())
-        flows.limit_by_link(commodities, links, big_m)
+        for terms in flows.loads_less(commodities, links, big_m):
+            program.at_most(terms, 0.0)  # equation 1.18
 
 
 class _Flows:
@@ -123,16 +130,15 @@ class _Flows:
                 self._program.equal(terms, supply.get(node, 0.0))
         return flow
 
-    def limit_by_link(
+    def loads_less(
         self, flows: list[dict[int, Variable]], used: list[Variable], most: float
-    ) -> None:
-        """Over both directions, a link carries up to `most` if it is used, and else nothing."""
+    ) -> list[list[tuple[Variable, float]]]:
+        """For each link, the terms of its flow in both directions less `most` if it is used."""
         rows = [[(variable, -most)] for variable in used]
         for flow in flows:
             for arc, variable in flow.items():
                 rows[self._link[arc]].append((variable, 1.0))
-        for terms in rows:
-            self._program.at_most(terms, 0.0)
+        return rows
 
 
 def _per_link(program: Program, name: str, costs: list[float]) -> list[Variable]:
@@ -140,5 +146,5 @@ def _per_link(program: Program, name: str, costs: list[float]) -> list[Variable]
 
 
 def _implies(program: Program, causes: list[Variable], effects: list[Variable]) -> None:
-    for cause, effect in zip(causes, effects, strict=False):  # no causes in the first period
+    for cause, effect in zip(causes, effects, strict=True):
         program.at_most([(cause, 1.0), (effect, -1.0)], 0.0)
