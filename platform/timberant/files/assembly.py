@@ -15,9 +15,10 @@ from timberant.problem.network import stranded_sales
 
 def assemble(name: str, tables: dict[str, Table]) -> Instance | None:
     """The instance, as far as it can be made; it is sound only if no fault was added."""
-    for table in tables.values():
-        if not len(table) and table in (tables.get("links"), tables.get("sales")):
-            table.faults.errors.append(f"{table.label} has a header but no rows")
+    for title, table in tables.items():
+        if not len(table):
+            told = table.faults.errors if title in ("links", "sales") else table.faults.notes
+            told.append(f"{table.label} has a header but no rows")
     tables = {title: table for title, table in tables.items() if len(table)}
     index, links = _links(tables["links"]) if "links" in tables else (None, None)
     periods = _periods(tables["periods"]) if "periods" in tables else None

@@ -70,7 +70,8 @@ def from_networkx(
         "nodes": nodes,
     }
     faults = Faults()
-    tables = {title: _table(title, rows, faults) for title, rows in records.items()}
+    faults.errors += (f"the graph has no {key}" for key in ("links", "sales") if not records[key])
+    tables = {title: _table(title, rows, faults) for title, rows in records.items() if rows}
     instance = assemble(graph.name or "graph", tables)
     rate = graph.graph.get("discount_rate") if discount_rate is None else discount_rate
     instance = with_discount_rate(instance, rate, faults)

@@ -1,5 +1,6 @@
 """Finds a table's header, and its columns under whatever spelling they have."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -10,6 +11,11 @@ from timberant.files.reading import quoted
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _UNIT = re.compile(
     r"([\W_]+(in|per|usd|cad|eur|gbp|dollars|m3|m³|m|t|tons?|tonnes?|yr|year))+[\W_]*$",
+    re.IGNORECASE,
+)
+_OTHER_UNIT = re.compile(
+    r"(/|\bper\b)\s*(km|kilomet|mi\b|mile|ft\b|foot)"
+    r"|\b1[,. ]?000\b|\b000s|thousand|\bk[$€]|[$€]k\b",
     re.IGNORECASE,
 )
 _LONGEST_HEADING = 200
@@ -66,10 +72,30 @@ def header_faults(header: Sequence[str], columns: Sequence[Column]) -> list[str]
         for name, places in found.items()
         if len(places) > 1
     ]
+    faults += (
+        f"the heading {quoted(header[place])} gives {name} by length or in thousands; "
+        "multiply it out, so that each row holds its whole figure"
+        for name, (place, *_) in found.items()
+        if name != header[place].strip() and _OTHER_UNIT.search(header[place])
+    )
     if missing:
         names = ", ".join(map(repr, missing))
         faults.append(f"missing column{'s' * (len(missing) > 1)} {names}; the header has {present}")
     return faults
+
+
+def header_notes(header: Sequence[str], columns: Sequence[Column]) -> list[str]:
+    """An optional column under a heading that is not recognised would be lost without a word."""
+    found = match_columns(header, columns)
+    taken = {place for places in found.values() for place in places}
+    absent = {folded(column.name): column.name for column in columns if column.name not in found}
+    notes = []
+    for place, cell in enumerate(header):
+        heading = "" if place in taken else folded(cell[:_LONGEST_HEADING])
+        near = [name for name in absent if name in heading]
+        if near := near or difflib.get_close_matches(heading, absent, cutoff=0.8):
+            notes.append(f"{quoted(cell)} is ignored; if it is {absent[near[0]]!r}, name it so")
+    return notes
 
 
 def _spellings(cell: str) -> tuple[str, str, str]:

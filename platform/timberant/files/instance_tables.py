@@ -82,6 +82,8 @@ def read_tables(path: Path, reading: Reading, faults: Faults) -> dict[str, Table
         elif name in _REQUIRED:
             wanted = f"{name}.csv" if path.is_dir() else f"sheet named {name!r}"
             faults.errors.append(f"{path} has no {wanted}")
+    for table in tables.values():
+        table.related = [other for other in tables.values() if other is not table]
     return tables
 
 

@@ -46,10 +46,12 @@ def text_sheet(path: Path, columns: Sequence[Column], reading: Reading, faults: 
         raise InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows")
     csv.field_size_limit(MAX_BYTES)  # an extra column may hold a whole geometry
     start = text[:100_000]
-    tops = {mark: _top(_split(start, mark, path, strict=False)) for mark in _DELIMITERS}
+    tops = {mark: _top(_split(start, mark)) for mark in _DELIMITERS}
     scores = {mark: _best(rows, columns)[0] for mark, rows in tops.items()}
     delimiter = max(scores, key=scores.__getitem__)
-    return _below_header(str(path), delimiter, _split(text, delimiter, path), columns)
+    if '"' in text:
+        _check_quotes(text, delimiter, path)
+    return _below_header(str(path), delimiter, _split(text, delimiter), columns)
 
 
 def sheet_names(path: Path) -> list[str]:
@@ -105,21 +107,27 @@ def _as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _split(text: str, delimiter: str, path: Path, strict: bool = True) -> Iterator[Row]:
+def _split(text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     number = 1
     for cells in reader:
-        # A stray quote would swallow the rows below it without a word.
-        if strict and reader.line_num > number and _holds_rows(cells, delimiter):
-            raise InputError(f"{path}, row {number}: a quotation mark is opened and not closed")
         yield number, cells
         number = reader.line_num + 1
 
 
-def _holds_rows(cells: list[str], delimiter: str) -> bool:
-    """Whether a cell of several lines ends with a line that is as wide as a row."""
-    last_lines = (cell.rstrip("\n").rpartition("\n")[2] for cell in cells if "\n" in cell[:-1])
-    return any(line.count(delimiter) >= max(2, len(cells) - 2) for line in last_lines)
+def _check_quotes(text: str, delimiter: str, path: Path) -> None:
+    """A stray quotation mark would swallow the rows below it without a word."""
+    lines = text.split("\n")
+    rows = itertools.chain(_split(text + "\n", delimiter), [(len(lines) + 1, [])])
+    for (number, _), (following, _) in itertools.pairwise(rows):
+        if following > number + 1:
+            record = "\n".join(lines[number - 1 : following - 1])
+            try:
+                next(csv.reader([record], delimiter=delimiter, skipinitialspace=True, strict=True))
+            except csv.Error:
+                raise InputError(
+                    f"{path}, row {number}: a quotation mark is opened and not closed"
+                ) from None
 
 
 def _top(rows: Iterator[Row]) -> list[Row]:

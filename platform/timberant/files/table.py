@@ -5,7 +5,7 @@ import operator
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from timberant.errors import InputError
 from timberant.files import numbers
-from timberant.files.headers import Column, folded, header_faults, match_columns
+from timberant.files.decimal_marks import find_mark
+from timberant.files.headers import Column, folded, header_faults, header_notes, match_columns
 from timberant.files.reading import AS_FOUND, Faults, Reading, quoted, settled_by
 from timberant.files.sheets import WORKBOOK_SUFFIXES, Sheet, Typed, text_sheet, workbook_sheet
 
@@ -23,6 +24,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "'")
 """Text that starts so is written after an apostrophe, to keep spreadsheets from running it."""
 
 _WHOLE = re.compile(r"(-?\d+)[.,](?:0|00|0{4,})")  # not 7,000, which may be seven thousand
+_EXPONENT = re.compile(r"\d(\.\d{1,14})?[eE]\+(0\d|1[0-4])", re.ASCII)  # R writes 100000 as 1e+05
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "."}
 _UNBOUNDED = {"inf", "infinity", "∞", "none", "unlimited"}
@@ -37,6 +39,8 @@ def identifier(cell: str) -> str:
     name = unicodedata.normalize("NFC", cell.replace("\u00a0", " ").replace("\u200b", "")).strip()
     if name.startswith("'") and name[1:].startswith(FORMULA_STARTS):
         name = name[1:]
+    if _EXPONENT.fullmatch(name) and float(name).is_integer():
+        return str(int(float(name)))
     whole = _WHOLE.fullmatch(name)
     return whole[1] if whole else name
 
@@ -53,6 +57,8 @@ class Table:
     reading: Reading = AS_FOUND
     delimiter: str = ""
     number_columns: tuple[str, ...] = ()
+    related: list["Table"] = field(default_factory=list, repr=False)
+    """Tables from the same hand, whose numbers help to tell the decimal mark."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -133,35 +139,27 @@ class Table:
         """The mark that the option gives or the table shows; a fault if it matters and is open."""
         if self.reading.decimal:
             return numbers.MARKS[self.reading.decimal]
-        written = [(index, text) for index, text in enumerate(texts) if type(text) is not Typed]
-        mark = numbers.first_mark_shown(text for _, text in written)
-        doubts = [(index, text) for index, text in written if numbers.is_ambiguous(text)]
-        if not doubts:
-            return mark or "."
-        mark = mark or self._mark_elsewhere() or ("." if self.delimiter == "," else "")
-        grouped = [(index, text) for index, text in doubts if not mark or mark not in text]
-        if grouped and not self._groups_thousands(texts, mark):
-            index, text = grouped[0]
-            small, large = sorted(numbers.value_of(text, either) for either in ".,")
-            self.fault(
-                index,
-                f"{column} {quoted(text)} is ambiguous: it may be {large:g} or {small:g}; name the "
-                f"decimal mark with {settled_by('decimal', 'point', 'comma')}",
-            )
-        return mark or "."
+        related = [cells for table in self.related for cells in table._number_cells()]
+        mark, doubt, is_settled = find_mark(texts, self._number_cells(), related, self.delimiter)
+        if doubt is not None:
+            text = texts[doubt]
+            cell, option = f"{column} {quoted(text)}", settled_by("decimal", "point", "comma")
+            if is_settled:
+                self.faults.notes.append(
+                    f"{self.where(doubt)}: {cell} is read as {numbers.value_of(text, mark):g}, "
+                    f"going by the other columns; to be sure, give {option}"
+                )
+            else:
+                small, large = sorted(numbers.value_of(text, either) for either in ".,")
+                self.fault(
+                    doubt,
+                    f"{cell} is ambiguous: it may be {large:g} or {small:g}; "
+                    f"name the decimal mark with {option}",
+                )
+        return mark
 
-    def _mark_elsewhere(self) -> str | None:
-        """The mark that the table's other columns agree on."""
-        columns = (self.cells[name] for name in self.number_columns if name in self)
-        written = ((cell for cell in cells if type(cell) is not Typed) for cells in columns)
-        marks = set(map(numbers.first_mark_shown, written)) - {None}
-        return marks.pop() if len(marks) == 1 else None
-
-    def _groups_thousands(self, texts: list[str], mark: str) -> bool:
-        """Whether the table shows `mark`, and the column sets off all of its thousands."""
-        shown = numbers.first_mark_shown(t for t in texts if type(t) is not Typed)
-        is_shown = mark == (shown or self._mark_elsewhere())
-        return is_shown and not any(re.match(r"[-+]?\d{4}", text) for text in texts)
+    def _number_cells(self) -> list[Sequence[str]]:
+        return [self.cells[name] for name in self.number_columns if name in self]
 
 
 def read_table(
@@ -180,14 +178,18 @@ def read_table(
     number, header = source.header
     if causes := header_faults(header, columns):
         raise InputError(f"{source.label}, row {number}: {'; '.join(causes)}")
+    faults.notes += (f"{source.label}: {note}" for note in header_notes(header, columns))
     places = {name: place for name, (place,) in match_columns(header, columns).items()}
     rows, kept = _body(source, list(places.values()), faults)
     cells: dict[str, Sequence[str]] = {
         name: kept[offset :: len(places) + 1] for offset, name in enumerate(places)
     }
     for column in columns:
-        if not column.required and not any(map(str.strip, cells.get(column.name, ()))):
-            cells.pop(column.name, None)
+        if column.required or column.name not in cells or any(map(str.strip, cells[column.name])):
+            continue
+        del cells[column.name]
+        if column.is_number:
+            faults.notes.append(f"{source.label}: the column {column.name!r} is empty")
     number_columns = tuple(column.name for column in columns if column.is_number)
     return Table(source.label, cells, rows, faults, reading, source.delimiter, number_columns)
 
