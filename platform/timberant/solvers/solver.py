@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from timberant.problem.plan import Plan
-from timberant.problem.problem import Problem
+from timberant.problem.problem import Goal, Problem
 
 
 class Status(StrEnum):
@@ -38,8 +38,11 @@ class Solver(Protocol):
     Tuning copies it with some fields replaced, so it holds no state of its own.
     """
 
+    goals: ClassVar[tuple[Goal, ...]]
+    """What it can optimise. A study checks this before any work starts."""
+
     def prepare(self, problem: Problem) -> None:
-        """Refuse a problem that it cannot solve; compile and cache what `solve` needs."""
+        """Compile and cache what `solve` needs."""
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         """The same problem, settings and seed give the same answer, time limits apart."""

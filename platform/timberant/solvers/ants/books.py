@@ -1,7 +1,7 @@
-"""The best plan so far, and what each arc would add to it.
+"""The books of a plan: its totals, and what each arc would add to it.
 
 Hauls are coupled: a link is paid for once, and sheds sediment once a period. So a haul's new
-tree is priced at the margin, against the best trees of all the other hauls.
+tree is priced at the margin, against the trees of all the other hauls.
 """
 
 from typing import NamedTuple
@@ -10,8 +10,8 @@ import numpy as np
 
 from timberant.problem.instance import Amounts
 from timberant.problem.problem import CAP_TOLERANCE, Problem
-from timberant.solvers.ants.roads import Flags, Ids, Roads, ids, offsets
-from timberant.solvers.ants.walk import Tree
+from timberant.solvers.ants.roads import Flags, Ids, Roads, arcs_of, ids, offsets
+from timberant.solvers.ants.tree import Routes
 from timberant.solvers.compiled import kernel
 
 
@@ -30,11 +30,11 @@ class Tariff(NamedTuple):
 
 class Books(NamedTuple):
     # By arc.
-    in_best: Flags
+    in_plan: Flags
     added_cost: Amounts
     """The fixed cost that using it adds to the other hauls' costs."""
     added_sediment: Amounts
-    # By haul, for its best tree.
+    # By haul: what its tree adds.
     hauling: Amounts
     own_cost: Amounts
     own_sediment: Amounts
@@ -42,6 +42,14 @@ class Books(NamedTuple):
     sediment: Amounts
     cost: Amounts
     """One element: the whole plan's."""
+
+
+class Price(NamedTuple):
+    """What a haul's routes add to the rest of a plan. The cost includes the hauling."""
+
+    hauling: float
+    cost: float
+    sediment: float
 
 
 def new_tariff(problem: Problem, roads: Roads) -> Tariff:
@@ -61,7 +69,7 @@ def new_tariff(problem: Problem, roads: Roads) -> Tariff:
 def new_books(roads: Roads, tariff: Tariff) -> Books:
     hauls, periods = len(roads.mill), len(tariff.cap)
     return Books(
-        in_best=np.zeros(len(roads.link), np.bool_),
+        in_plan=np.zeros(len(roads.link), np.bool_),
         added_cost=tariff.fixed_cost[roads.link] * tariff.discount[roads.period[roads.haul]],
         added_sediment=tariff.sediment[roads.link],
         hauling=np.zeros(hauls),
@@ -73,40 +81,70 @@ def new_books(roads: Roads, tariff: Tariff) -> Books:
 
 
 @kernel(inline=True)
-def enter_tree(roads: Roads, haul: int, tree: Tree, size: int, books: Books) -> None:
-    """Make `tree` the haul's best. `balance` must follow."""
-    first, end = roads.first_node[haul], roads.first_node[haul + 1]
-    for arc in range(roads.first_arc[first], roads.first_arc[end]):
-        books.in_best[arc] = False
-    for place in range(size):
-        books.in_best[tree.exit[tree.order[place]]] = True
+def enter_routes(
+    roads: Roads, haul: int, routes: Routes, count: int, hauling: float, books: Books
+) -> None:
+    """Replace a haul's routes. `balance` must follow."""
+    for arc in arcs_of(roads, haul):
+        books.in_plan[arc] = False
+    for place in range(count):
+        books.in_plan[routes.arc[place]] = True
+    books.hauling[haul] = hauling
+
+
+@kernel(inline=True)
+def copy_plan(original: Books, books: Books) -> None:
+    """Replace all routes. `balance` must follow."""
+    for arc in range(len(books.in_plan)):
+        books.in_plan[arc] = original.in_plan[arc]
+    for haul in range(len(books.hauling)):
+        books.hauling[haul] = original.hauling[haul]
+
+
+@kernel(inline=True)
+def erase_plan(books: Books) -> None:
+    """Remove all routes. `balance` must follow."""
+    for arc in range(len(books.in_plan)):
+        books.in_plan[arc] = False
+    for haul in range(len(books.hauling)):
+        books.hauling[haul] = 0.0
+
+
+@kernel(inline=True)
+def price_routes(roads: Roads, books: Books, routes: Routes, count: int) -> Price:
+    hauling = fixed = sediment = 0.0
+    for place in range(count):
+        arc = routes.arc[place]
+        hauling += routes.load[place] * roads.variable_cost[arc]
+        fixed += books.added_cost[arc]
+        sediment += books.added_sediment[arc]
+    return Price(hauling, hauling + fixed, sediment)
 
 
 @kernel(allocates=False)
-def balance(roads: Roads, tariff: Tariff, books: Books) -> float:
-    """Price every arc afresh, so that rounding never builds up. Returns the plan's cost."""
-    cost = 0.0
+def balance(roads: Roads, tariff: Tariff, books: Books) -> None:
+    """Price every arc afresh, so that rounding never builds up."""
+    books.cost[0] = 0.0
     for haul in range(len(roads.mill)):
-        cost += books.hauling[haul]
+        books.cost[0] += books.hauling[haul]
         books.own_cost[haul] = books.hauling[haul]
         books.own_sediment[haul] = 0.0
     for period in range(len(tariff.cap)):
         books.sediment[period] = 0.0
     for link in range(len(tariff.fixed_cost)):
-        cost += _price_building(roads, tariff, link, books)
+        books.cost[0] += _price_building(roads, tariff, link, books)
         _price_sediment(roads, tariff, link, books)
-    return cost
 
 
 @kernel(inline=True)
 def _price_building(roads: Roads, tariff: Tariff, link: int, books: Books) -> float:
-    """Returns what the best plan pays for the link."""
+    """Returns what the plan pays for the link."""
     first, end = tariff.first_copy[link], tariff.first_copy[link + 1]
     builder = heir = -1  # the first two hauls that use it
     paid = paid_by_heir = 0.0
     for copy in range(first, end):
         haul = roads.haul[tariff.copy[copy]]
-        if books.in_best[tariff.copy[copy]] and heir < 0:
+        if books.in_plan[tariff.copy[copy]] and heir < 0:
             price = tariff.fixed_cost[link] * tariff.discount[roads.period[haul]]
             if builder < 0:
                 builder, paid = haul, price
@@ -121,7 +159,7 @@ def _price_building(roads: Roads, tariff: Tariff, link: int, books: Books) -> fl
             books.added_cost[arc] = price - paid_by_heir
         else:
             books.added_cost[arc] = price - paid if builder < 0 or haul < builder else 0.0
-        if books.in_best[arc]:
+        if books.in_plan[arc]:
             books.own_cost[haul] += books.added_cost[arc]
     return paid
 
@@ -133,7 +171,7 @@ def _price_sediment(roads: Roads, tariff: Tariff, link: int, books: Books) -> No
         period = roads.period[roads.haul[tariff.copy[first]]]
         end, users, user = first, 0, 0
         while end < last and roads.period[roads.haul[tariff.copy[end]]] == period:
-            if books.in_best[tariff.copy[end]]:
+            if books.in_plan[tariff.copy[end]]:
                 users, user = users + 1, roads.haul[tariff.copy[end]]
             end += 1
         for copy in range(first, end):

@@ -1,90 +1,23 @@
 """The colony's main loop: two stages, the best plan, and the stopping rules."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from timberant.problem.instance import Amounts
-from timberant.solvers.ants.books import Books, Tariff, balance, enter_tree, new_books
-from timberant.solvers.ants.numerics import uniform
-from timberant.solvers.ants.roads import Flags, Ids, Roads
-from timberant.solvers.ants.shortcut import (
-    Blend,
-    Labels,
+from timberant.solvers.ants import judge
+from timberant.solvers.ants.books import (
     Price,
-    clear,
-    new_labels,
-    price_tree,
-    prune,
-    shortcut,
+    balance,
+    copy_plan,
+    enter_routes,
+    erase_plan,
+    price_routes,
 )
-from timberant.solvers.ants.trail import Pheromone, Trail, Typical, lay_trail, new_trail, survey
-from timberant.solvers.ants.walk import Ants, Tree, build_tree, new_ants, new_tree
+from timberant.solvers.ants.shortcut import Blend, shortcut
+from timberant.solvers.ants.state import Colony, Progress, Rules, Terrain
+from timberant.solvers.ants.trail import lay_trail, reset_pheromone, survey
+from timberant.solvers.ants.tree import harvest
+from timberant.solvers.ants.walk import build_tree
 from timberant.solvers.compiled import kernel
-
-_BETTER = 1 - 1e-12
-"""The same tree, summed in another order, must not pass for an improvement."""
-
-_PROGRESS = np.dtype(
-    [
-        ("iteration", "i8"),
-        ("infeasible", "i8"),
-        ("unimproved", "i8"),
-        ("objective", "f8"),
-        ("done", "?"),
-    ],
-    align=True,
-)
-
-
-class Terrain(NamedTuple):
-    """All that is the same in every run on a problem."""
-
-    roads: Roads
-    tariff: Tariff
-    typical: Typical
-    wants_least_sediment: bool
-
-
-class Rules(NamedTuple):
-    pheromone: Pheromone
-    lambda_: float
-    iterations: int
-    counts_stagnation: bool
-    """Whether `iterations` limits ACOLS's three counters, and not the run's length."""
-
-
-class Colony(NamedTuple):
-    """The state of one run."""
-
-    ants: Ants
-    tree: Tree
-    labels: Labels
-    trail: Trail
-    books: Books
-    best_exit: Ids
-    in_stage_two: Flags
-    """By haul."""
-    scarcity: Amounts
-    """By haul: the price of sediment in the local search, relative to a typical link's."""
-    progress: Any
-
-
-def new_colony(terrain: Terrain, rules: Rules, seed: int) -> Colony:
-    roads = terrain.roads
-    progress = np.zeros(1, _PROGRESS)[0]
-    progress["objective"] = np.inf
-    return Colony(
-        ants=new_ants(roads, seed),
-        tree=new_tree(roads),
-        labels=new_labels(roads),
-        trail=new_trail(roads, rules.pheromone),
-        books=new_books(roads, terrain.tariff),
-        best_exit=np.zeros(len(roads.supply), np.uint32),
-        in_stage_two=np.zeros(len(roads.mill), np.bool_),
-        scarcity=np.ones(len(roads.mill)),
-        progress=progress,
-    )
 
 
 @kernel(allocates=False)
@@ -92,26 +25,47 @@ def advance(terrain: Terrain, rules: Rules, colony: Colony, iterations: int, tra
     """Run at most so many iterations. Returns the rows of (iteration, objective) put in `trace`."""
     progress, rows = colony.progress, 0
     for _ in range(iterations):
-        before = progress.objective
-        kept_a_cap = improved = False
+        if progress.iteration == 0 or progress.stale >= rules.restart_after:
+            _restart(terrain, rules, colony)
+        progress.stale += 1
+        feasible = False
         for haul in range(len(terrain.roads.mill)):
-            feasible, better = _try_haul(terrain, rules, colony, haul)
-            kept_a_cap |= feasible
-            improved |= better
+            feasible |= _try_haul(terrain, rules, colony, haul)
         progress.iteration += 1
+        progress.age += 1
+
+        if progress.stale == 0 and _leader_is_best(terrain, colony):
+            copy_plan(colony.leader, colony.best)
+            balance(terrain.roads, terrain.tariff, colony.best)
+        objective = judge.objective(terrain, colony.best)
+        improved = objective < progress.objective
         if improved:
-            progress.objective = _objective(terrain, colony.books)
-        if progress.objective < before:
-            trace[rows, 0], trace[rows, 1] = progress.iteration, progress.objective
+            progress.objective = objective
+            trace[rows, 0], trace[rows, 1] = progress.iteration, objective
             rows += 1
-        progress.done = _must_stop(rules, progress, kept_a_cap, improved)
+        progress.done = _must_stop(rules, progress, feasible, improved)
         if progress.done or rows == len(trace):
             break
     return rows
 
 
 @kernel(inline=True)
-def _must_stop(rules: Rules, progress: Any, feasible: bool, improved: bool) -> bool:
+def _restart(terrain: Terrain, rules: Rules, colony: Colony) -> None:
+    colony.progress.age = colony.progress.stale = 0
+    reset_pheromone(rules.pheromone, colony.trail)
+    erase_plan(colony.leader)
+    balance(terrain.roads, terrain.tariff, colony.leader)
+
+
+@kernel(inline=True)
+def _leader_is_best(terrain: Terrain, colony: Colony) -> bool:
+    """With several hauls, a plan can be better as a whole though no one of its trees is."""
+    best = judge.objective(terrain, colony.best)
+    return judge.objective(terrain, colony.leader) < judge.BETTER * best
+
+
+@kernel(inline=True)
+def _must_stop(rules: Rules, progress: Progress, feasible: bool, improved: bool) -> bool:
     """Section 3.4: too long in stage I, too many infeasible in a row, or too many no better."""
     if not rules.counts_stagnation or progress.objective == np.inf:
         return progress.iteration >= rules.iterations
@@ -121,95 +75,69 @@ def _must_stop(rules: Rules, progress: Any, feasible: bool, improved: bool) -> b
 
 
 @kernel(inline=True)
-def _objective(terrain: Terrain, books: Books) -> float:
-    """The best plan's, or infinity while it breaks a cap."""
-    sediment = 0.0
-    for period in range(len(books.sediment)):
-        if books.sediment[period] > terrain.tariff.cap[period]:
-            return np.inf
-        sediment += books.sediment[period]
-    return sediment if terrain.wants_least_sediment else books.cost[0]
+def _try_haul(terrain: Terrain, rules: Rules, colony: Colony, haul: int) -> bool:
+    """Build new routes for one haul, and judge them. Returns whether they keep the cap."""
+    roads, leader, tree, labels = terrain.roads, colony.leader, colony.tree, colony.labels
+    by_cost = _enter_stage(terrain, rules, colony, haul) and not terrain.wants_least_sediment
+    trades_off = by_cost and judge.cap_of(terrain, haul) < np.inf
+    blend = Blend(1.0, 0.0) if by_cost else Blend(0.0, 1.0)
+    if trades_off:
+        blend = judge.draw_blend(terrain, rules, colony, haul)
+
+    size = build_tree(roads, haul, colony.trail.odds, colony.ants, tree)
+    shortcut(roads, leader, blend, tree, size, labels)
+    count = harvest(roads, tree, size, colony.routes)
+    price = price_routes(roads, leader, colony.routes, count)
+
+    feasible = judge.would_keep_cap(terrain, leader, haul, price)
+    leads = judge.beats(terrain, leader, haul, price)
+    if trades_off and rules.soft_caps:
+        judge.adjust_price(colony, haul, judge.keeps_cap(terrain, leader, haul), 0.003)
+        per_ton = judge.sediment_price(terrain, colony, haul)
+        leads = judge.beats_at_a_price(leader, haul, price, per_ton)
+    elif trades_off:
+        judge.adjust_price(colony, haul, feasible, 0.01)
+    if leads or colony.progress.age == 0:
+        _follow(terrain, rules, colony, haul, count, price)
+    _offer_to_best(terrain, colony, haul, count, price)
+    return feasible
 
 
 @kernel(inline=True)
-def _try_haul(terrain: Terrain, rules: Rules, colony: Colony, haul: int) -> tuple[bool, bool]:
-    """Build new routes for one haul. Returns whether they keep the cap, and whether they won."""
-    roads, books, tree, labels = terrain.roads, colony.books, colony.tree, colony.labels
-    period, is_first = roads.period[haul], colony.progress.iteration == 0
-    cap = terrain.tariff.cap[period]
-    stage_two = cap == np.inf or (not is_first and books.sediment[period] <= cap)
-    lambda_ = rules.lambda_ if stage_two else 0.0
-    if is_first or stage_two != colony.in_stage_two[haul]:
-        colony.in_stage_two[haul] = stage_two
-        survey(
-            roads,
-            terrain.tariff,
-            terrain.typical,
-            haul,
-            lambda_,
-            rules.pheromone.beta,
-            colony.trail,
-        )
-
-    by_cost = stage_two and not terrain.wants_least_sediment
-    size = build_tree(roads, haul, colony.trail.weight, colony.ants, tree)
-    size = shortcut(roads, books, _blend(terrain, colony, haul, by_cost), tree, size, labels)
-    price = price_tree(roads, books, tree, size, labels)
-
-    feasible = books.sediment[period] - books.own_sediment[haul] + price.sediment <= cap
-    if by_cost:
-        better = feasible and price.cost < _BETTER * books.own_cost[haul]
-        scarcity = colony.scarcity[haul] * (0.99 if feasible else 1.01)
-        colony.scarcity[haul] = min(max(scarcity, 1e-3), 1e3)
+def _enter_stage(terrain: Terrain, rules: Rules, colony: Colony, haul: int) -> bool:
+    """Returns whether the haul is in stage II: its period has no cap, or a plan that keeps it."""
+    if rules.soft_caps:
+        kept = colony.progress.iteration > 0 and judge.keeps_cap(terrain, colony.best, haul)
     else:
-        better = price.sediment < _BETTER * books.own_sediment[haul]
-    if better or is_first:
-        size = prune(roads, tree, size, labels)
-        _adopt(terrain, rules, colony, haul, lambda_, size, price)
-    clear(roads, tree, size, labels)
-    return feasible, better or is_first
+        kept = colony.progress.age > 0 and judge.keeps_cap(terrain, colony.leader, haul)
+    stage_two = kept or judge.cap_of(terrain, haul) == np.inf
+    if colony.progress.age == 0 or stage_two != colony.in_stage_two[haul]:
+        colony.in_stage_two[haul] = stage_two
+        lambda_, beta = rules.lambda_ if stage_two else 0.0, rules.pheromone.beta
+        survey(terrain.roads, terrain.tariff, terrain.typical, haul, lambda_, beta, colony.trail)
+    return stage_two
 
 
 @kernel(inline=True)
-def _blend(terrain: Terrain, colony: Colony, haul: int, by_cost: bool) -> Blend:
-    period, typical = terrain.roads.period[haul], terrain.typical
-    if not by_cost:
-        return Blend(0.0, 1.0)
-    if terrain.tariff.cap[period] == np.inf:
-        return Blend(1.0, 0.0)
-    per_ton = (
-        terrain.tariff.discount[period] * typical.unit_cost * typical.volume / typical.sediment
-    )
-    # One fixed price would reach only the plans on the convex hull of cost against sediment.
-    return Blend(1.0, per_ton * colony.scarcity[haul] * 2.0 * uniform(colony.ants.stream))
+def _offer_to_best(terrain: Terrain, colony: Colony, haul: int, count: int, price: Price) -> None:
+    roads, best = terrain.roads, colony.best
+    if len(roads.mill) > 1:
+        price = price_routes(roads, best, colony.routes, count)
+    if colony.progress.iteration == 0 or judge.beats(terrain, best, haul, price):
+        enter_routes(roads, haul, colony.routes, count, price.hauling, best)
+        balance(roads, terrain.tariff, best)
 
 
-@kernel(allocates=False)
-def _adopt(
-    terrain: Terrain,
-    rules: Rules,
-    colony: Colony,
-    haul: int,
-    lambda_: float,
-    size: int,
-    price: Price,
+@kernel(inline=True)
+def _follow(
+    terrain: Terrain, rules: Rules, colony: Colony, haul: int, count: int, price: Price
 ) -> None:
-    """Make the tree at hand the haul's best, and reward it."""
-    roads, tariff, tree = terrain.roads, terrain.tariff, colony.tree
-    for place in range(size):
-        colony.best_exit[tree.order[place]] = tree.exit[tree.order[place]]
-    enter_tree(roads, haul, tree, size, colony.books)
-    colony.books.hauling[haul] = price.hauling
-    colony.books.cost[0] = balance(roads, tariff, colony.books)
+    """Make the routes at hand the leader's, and reward them."""
+    roads, tariff, routes = terrain.roads, terrain.tariff, colony.routes
+    colony.progress.stale = 0
+    enter_routes(roads, haul, routes, count, price.hauling, colony.leader)
+    balance(roads, tariff, colony.leader)
+    lambda_ = rules.lambda_ if colony.in_stage_two[haul] else 0.0
     lay_trail(
-        roads,
-        tariff,
-        terrain.typical,
-        haul,
-        lambda_,
-        rules.pheromone,
-        tree,
-        size,
-        colony.labels.load,
-        colony.trail,
+        roads, tariff, terrain.typical, haul, lambda_, rules.pheromone, routes, count, colony.trail
     )

@@ -22,12 +22,22 @@ def new_stream(seed: int) -> Stream:
 @kernel(inline=True)
 def uniform(stream: Stream) -> float:
     """The next number in [0, 1)."""
+    return float(np.int64(_next_bits(stream) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel(inline=True)
+def coarse_uniform(stream: Stream) -> np.float32:
+    """The next number in [0, 1), in single precision."""
+    return np.float32(np.int32(_next_bits(stream) >> np.uint64(40))) * np.float32(2.0**-24)
+
+
+@kernel(inline=True)
+def _next_bits(stream: Stream) -> np.uint64:
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = stream[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    bits ^= bits >> np.uint64(31)
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+    return bits ^ (bits >> np.uint64(31))
 
 
 @kernel(allocates=False)

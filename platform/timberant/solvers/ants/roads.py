@@ -15,6 +15,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from timberant.errors import InputError
 from timberant.problem.instance import Amounts, Instance
+from timberant.solvers.compiled import kernel
 
 Ids = NDArray[np.uint32]
 """Unsigned, so that numba does not test each index for being negative."""
@@ -48,6 +49,12 @@ class Layout(NamedTuple):
     roads: Roads
     start: tuple[int, ...]
     """For each sale, its node among the copies."""
+
+
+@kernel(inline=True)
+def arcs_of(roads: Roads, haul: int) -> range:
+    first, end = roads.first_node[haul], roads.first_node[haul + 1]
+    return range(roads.first_arc[first], roads.first_arc[end])
 
 
 def ids(values: ArrayLike) -> Ids:

@@ -9,8 +9,9 @@ from timberant.errors import InputError
 from timberant.problem.plan import Plan
 from timberant.problem.problem import Goal, Problem
 from timberant.solvers.ants.books import new_tariff
-from timberant.solvers.ants.colony import Rules, Terrain, advance, new_colony
-from timberant.solvers.ants.roads import Ids, lay_out
+from timberant.solvers.ants.colony import advance
+from timberant.solvers.ants.roads import Flags, lay_out
+from timberant.solvers.ants.state import Rules, Terrain, new_colony
 from timberant.solvers.ants.trail import typical_of
 from timberant.solvers.solver import Solution, Status
 
@@ -39,7 +40,7 @@ def _prepare(problem: Problem) -> _Prepared:
 
 def run_colony(problem: Problem, rules: Rules, seed: int) -> Solution:
     terrain, start = _prepare(problem)
-    colony = new_colony(terrain, rules, seed)
+    colony = new_colony(terrain, seed)
     rows = np.empty((256, 2))
     trace: list[tuple[int, float]] = []
     while not colony.progress["done"]:
@@ -47,22 +48,23 @@ def run_colony(problem: Problem, rules: Rules, seed: int) -> Solution:
         filled = advance(terrain, rules, colony, iterations, rows)
         trace += [(int(iteration), objective) for iteration, objective in rows[:filled].tolist()]
     return Solution(
-        plan=_read_plan(terrain, start, colony.best_exit),
+        plan=_read_plan(terrain, start, colony.best.in_plan),
         status=Status.FEASIBLE if trace else Status.UNKNOWN,
         iterations=int(colony.progress["iteration"]),
         trace=tuple(trace),
     )
 
 
-def _read_plan(terrain: Terrain, start: tuple[int, ...], exits: Ids) -> Plan:
-    roads = terrain.roads
-    mills = set(roads.mill.tolist())
-    routes = []
-    for node in start:
-        route = []
-        while node not in mills:
-            arc = exits.item(node)
-            route.append(roads.link.item(arc))
-            node = roads.head.item(arc)
-        routes.append(tuple(route))
-    return Plan(tuple(routes))
+def _read_plan(terrain: Terrain, start: tuple[int, ...], in_plan: Flags) -> Plan:
+    roads, arcs = terrain.roads, np.flatnonzero(in_plan)
+    tails = np.searchsorted(roads.first_arc, arcs, side="right") - 1
+    steps = zip(roads.link[arcs].tolist(), roads.head[arcs].tolist(), strict=True)
+    step_from = dict(zip(tails.tolist(), steps, strict=True))
+    route_from: dict[int, tuple[int, ...]] = dict.fromkeys(roads.mill.tolist(), ())
+    for source in start:
+        node, links = source, []
+        while node not in route_from:
+            link, node = step_from[node]
+            links.append(link)
+        route_from[source] = (*links, *route_from[node])
+    return Plan(tuple(route_from[source] for source in start))

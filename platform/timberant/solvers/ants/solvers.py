@@ -6,10 +6,12 @@ from typing import ClassVar
 
 from timberant.problem.problem import Goal, Problem
 from timberant.settings import require
-from timberant.solvers.ants.colony import Rules
 from timberant.solvers.ants.run import run_colony
+from timberant.solvers.ants.state import Rules
 from timberant.solvers.ants.trail import Pheromone
 from timberant.solvers.solver import Solution
+
+_NEVER = 2**62
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,10 @@ class Mmas:
     initial_pheromone: float = 1e-5
     min_pheromone: float = 1e-5
     max_pheromone: float = 1e-2
+    restart_after: int | None = None
+    soft_caps: bool = False
 
+    goals: ClassVar[tuple[Goal, ...]] = (Goal.COST, Goal.SEDIMENT)
     _counts_stagnation: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
@@ -34,7 +39,9 @@ class Mmas:
             require(0 <= value <= 10, f"solver.{key}", value, "from 0 to 10")
         for key, share in (("rho", self.rho), ("lambda", self.lambda_ or 0)):
             require(0 <= share <= 1, f"solver.{key}", share, "from 0 to 1")
-        require(1 <= self.iterations < 2**62, "solver.iterations", self.iterations, "at least 1")
+        for key in ("iterations", "restart_after"):
+            count = getattr(self, key)
+            require(count is None or 1 <= count <= 1e18, f"solver.{key}", count, "from 1 to 1e18")
         for key in ("q", "initial_pheromone", "min_pheromone", "max_pheromone"):
             value = getattr(self, key)
             require(1e-20 <= value <= 1e20, f"solver.{key}", value, "from 1e-20 to 1e20")
@@ -54,12 +61,22 @@ class Mmas:
         lambda_ = _default_lambda(problem) if self.lambda_ is None else self.lambda_
         # Floats throughout: a whole number would make numba compile the kernel again.
         pheromone = Pheromone(*map(float, settings))
-        return Rules(pheromone, float(lambda_), int(self.iterations), self._counts_stagnation)
+        return Rules(
+            pheromone,
+            float(lambda_),
+            int(self.iterations),
+            self._counts_stagnation,
+            int(self.restart_after or _NEVER),
+            bool(self.soft_caps),
+        )
 
 
 @dataclass(frozen=True)
 class Acols(Mmas):
     """ACO with local search (Lin et al. 2017): `iterations` limits its three counters."""
+
+    restart_after: int | None = 1000
+    soft_caps: bool = True
 
     _counts_stagnation: ClassVar[bool] = True
 

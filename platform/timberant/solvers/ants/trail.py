@@ -7,8 +7,9 @@ import numpy as np
 from timberant.problem.instance import Amounts, Instance
 from timberant.solvers.ants.books import Tariff
 from timberant.solvers.ants.numerics import power
-from timberant.solvers.ants.roads import Roads
-from timberant.solvers.ants.walk import Tree
+from timberant.solvers.ants.roads import Roads, arcs_of
+from timberant.solvers.ants.tree import Routes
+from timberant.solvers.ants.walk import Odds, new_odds, tabulate
 from timberant.solvers.compiled import kernel
 
 _FLOOR = 0.01
@@ -42,7 +43,7 @@ class Trail(NamedTuple):
     tau_power: Amounts
     eta_power: Amounts
     """For a typical sale's volume."""
-    weight: Amounts
+    odds: Odds
 
 
 def typical_of(instance: Instance) -> Typical:
@@ -57,10 +58,17 @@ def _median(values: Amounts) -> float:
     return float(np.median(positive)) if len(positive) else 1.0
 
 
-def new_trail(roads: Roads, pheromone: Pheromone) -> Trail:
-    size = len(roads.link)
-    tau_power = np.full(size, power(pheromone.initial, pheromone.alpha))
-    return Trail(np.full(size, pheromone.initial), tau_power, np.zeros(size), np.zeros(size))
+def new_trail(roads: Roads) -> Trail:
+    tau, tau_power, eta_power = np.zeros((3, len(roads.link)))
+    return Trail(tau, tau_power, eta_power, new_odds(roads))
+
+
+@kernel(inline=True)
+def reset_pheromone(pheromone: Pheromone, trail: Trail) -> None:
+    """`survey` must follow."""
+    initial_power = power(pheromone.initial, pheromone.alpha)
+    for arc in range(len(trail.tau)):
+        trail.tau[arc], trail.tau_power[arc] = pheromone.initial, initial_power
 
 
 @kernel(inline=True)
@@ -74,15 +82,9 @@ def visibility(tariff: Tariff, typical: Typical, link: int, load: float, lambda_
 
 
 @kernel(inline=True)
-def arcs_of(roads: Roads, haul: int) -> range:
-    first, end = roads.first_node[haul], roads.first_node[haul + 1]
-    return range(roads.first_arc[first], roads.first_arc[end])
-
-
-@kernel(inline=True)
 def weigh(trail: Trail, arc: int, eta_power: float) -> None:
     # The roulette needs positive weights with a finite sum, whatever the exponents.
-    trail.weight[arc] = min(max(trail.tau_power[arc] * eta_power, 1e-280), 1e280)
+    trail.odds.weight[arc] = min(max(trail.tau_power[arc] * eta_power, 1e-280), 1e280)
 
 
 @kernel(inline=True)
@@ -100,6 +102,7 @@ def survey(
         eta = visibility(tariff, typical, roads.link[arc], typical.volume, lambda_)
         trail.eta_power[arc] = power(eta, beta)
         weigh(trail, arc, trail.eta_power[arc])
+    tabulate(roads, haul, trail.odds)
 
 
 @kernel(inline=True)
@@ -110,25 +113,24 @@ def lay_trail(
     haul: int,
     lambda_: float,
     pheromone: Pheromone,
-    tree: Tree,
-    size: int,
-    load: Amounts,
+    routes: Routes,
+    count: int,
     trail: Trail,
 ) -> None:
-    """Equation 12: tau becomes rho x tau, plus a deposit on the tree, within the bounds."""
+    """Equation 12: tau becomes rho x tau, plus a deposit on the routes, within the bounds."""
     rho_power = power(pheromone.rho, pheromone.alpha)
     least_power = power(pheromone.least, pheromone.alpha)
     for arc in arcs_of(roads, haul):
         trail.tau[arc] *= pheromone.rho
         trail.tau_power[arc] = max(trail.tau_power[arc] * rho_power, least_power)
         weigh(trail, arc, trail.eta_power[arc])
-    for place in range(size):
-        node = tree.order[place]
-        arc = tree.exit[node]
-        eta = visibility(tariff, typical, roads.link[arc], load[node], lambda_)
+    for place in range(count):
+        arc = routes.arc[place]
+        eta = visibility(tariff, typical, roads.link[arc], routes.load[place], lambda_)
         tau = trail.tau[arc] + pheromone.q * eta
         trail.tau[arc] = min(max(tau, pheromone.least), pheromone.most)
         trail.tau_power[arc] = power(trail.tau[arc], pheromone.alpha)
         weigh(trail, arc, power(eta, pheromone.beta))
     for arc in arcs_of(roads, haul):
         trail.tau[arc] = max(trail.tau[arc], pheromone.least)
+    tabulate(roads, haul, trail.odds)

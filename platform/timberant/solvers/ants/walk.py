@@ -6,26 +6,26 @@ The walk sees only a weight for each arc, so any rule for pheromone can drive it
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from timberant.problem.instance import Amounts
-from timberant.solvers.ants.numerics import Stream, new_stream, uniform
-from timberant.solvers.ants.roads import Flags, Ids, Roads
+from timberant.solvers.ants.numerics import Stream, coarse_uniform, new_stream, uniform
+from timberant.solvers.ants.roads import Ids, Roads
+from timberant.solvers.ants.tree import Tree
 from timberant.solvers.compiled import kernel
 
 NO_ARC = np.uint32(2**32 - 1)
+LANES = 8
+"""Loops over a node's arcs take this many turns where they can: the CPU foresees their end."""
 
 
-class Tree(NamedTuple):
-    """The routes of one haul. Its size is passed beside it."""
+class Odds(NamedTuple):
+    """What ants choose by. After a change of weights, `tabulate` must be called."""
 
-    order: Ids
-    """Its nodes but the mill, each after the node that it leads to."""
-    exit: Ids
-    """By node: the arc that leaves it."""
-    holds: Flags
-    """By node: whether a route passes it. Always true of mills."""
-    is_junction: Flags
-    """By node: whether a route starts or joins here."""
+    weight: Amounts
+    """By arc; positive."""
+    threshold: NDArray[np.float32]
+    """`LANES` for each node: its arcs' cumulative probabilities."""
 
 
 class Ants(NamedTuple):
@@ -41,11 +41,8 @@ class Ants(NamedTuple):
     wheel: Amounts
 
 
-def new_tree(roads: Roads) -> Tree:
-    size = len(roads.supply)
-    holds = np.zeros(size, np.bool_)
-    holds[roads.mill] = True
-    return Tree(np.zeros(size, np.uint32), np.zeros(size, np.uint32), holds, roads.is_source.copy())
+def new_odds(roads: Roads) -> Odds:
+    return Odds(np.ones(len(roads.link)), np.ones(LANES * len(roads.supply), np.float32))
 
 
 def new_ants(roads: Roads, seed: int) -> Ants:
@@ -56,7 +53,20 @@ def new_ants(roads: Roads, seed: int) -> Ants:
 
 
 @kernel(inline=True)
-def build_tree(roads: Roads, haul: int, weight: Amounts, ants: Ants, tree: Tree) -> int:
+def tabulate(roads: Roads, haul: int, odds: Odds) -> None:
+    for node in range(roads.first_node[haul], roads.first_node[haul + 1]):
+        first, end = roads.first_arc[node], roads.first_arc[node + 1]
+        if end - first <= LANES:
+            total = passed = 0.0
+            for arc in range(first, end):
+                total += odds.weight[arc]
+            for arc in range(first, end):
+                passed += odds.weight[arc]
+                odds.threshold[LANES * node + arc - first] = passed / total
+
+
+@kernel(inline=True)
+def build_tree(roads: Roads, haul: int, odds: Odds, ants: Ants, tree: Tree) -> int:
     """Send an ant from each source, in random order. Returns the tree's size."""
     first, end = roads.first_source[haul], roads.first_source[haul + 1]
     size = 0
@@ -65,19 +75,19 @@ def build_tree(roads: Roads, haul: int, weight: Amounts, ants: Ants, tree: Tree)
         source = ants.queue[drawn]
         ants.queue[drawn] = ants.queue[turn]
         ants.queue[turn] = source
-        size = walk_to_mill(roads, source, weight, ants, tree, size)
+        size = walk_to_mill(roads, source, odds, ants, tree, size)
     return size
 
 
 @kernel(inline=True)
 def walk_to_mill(
-    roads: Roads, node: np.uint32, weight: Amounts, ants: Ants, tree: Tree, size: int
+    roads: Roads, node: np.uint32, odds: Odds, ants: Ants, tree: Tree, size: int
 ) -> int:
     """Walk until the mill or an earlier route is met, and add the path to the tree."""
     length = dead_ends = 0
     while not tree.holds[node]:
         ants.unvisited[node] = 0.0
-        arc = spin_roulette(roads, node, weight, ants)
+        arc = choose_arc(roads, node, odds, ants)
         if arc != NO_ARC:
             tree.exit[node] = arc
             ants.path[np.uint32(length)] = node
@@ -98,6 +108,21 @@ def walk_to_mill(
     for step in range(dead_ends):
         ants.unvisited[ants.dead_ends[step]] = 1.0
     return size + length
+
+
+@kernel(inline=True)
+def choose_arc(roads: Roads, node: np.uint32, odds: Odds, ants: Ants) -> np.uint32:
+    """A first draw among all arcs is quick. If it stands when it may, no probability changes."""
+    first, end = roads.first_arc[node], roads.first_arc[node + 1]
+    if end - first <= LANES:
+        mark = coarse_uniform(ants.stream)
+        passed = 0
+        for lane in range(LANES):
+            passed += odds.threshold[np.uint64(LANES * node + lane)] <= mark
+        arc = np.uint32(first + passed)
+        if ants.unvisited[roads.head[arc]]:
+            return arc
+    return spin_roulette(roads, node, odds.weight, ants)
 
 
 @kernel(inline=True)

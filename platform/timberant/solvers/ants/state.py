@@ -1,0 +1,82 @@
+"""What a run is given, and what it keeps."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from timberant.problem.instance import Amounts
+from timberant.solvers.ants.books import Books, Tariff, new_books
+from timberant.solvers.ants.roads import Flags, Roads
+from timberant.solvers.ants.shortcut import Labels, new_labels
+from timberant.solvers.ants.trail import Pheromone, Trail, Typical, new_trail
+from timberant.solvers.ants.tree import Routes, Tree, new_routes, new_tree
+from timberant.solvers.ants.walk import Ants, new_ants
+
+Progress = Any
+"""A numpy record of the fields below, which kernels change in place."""
+
+_PROGRESS = np.dtype(
+    [
+        ("iteration", "i8"),
+        ("age", "i8"),  # iterations since the last restart
+        ("stale", "i8"),  # iterations since the leader last changed
+        ("infeasible", "i8"),
+        ("unimproved", "i8"),
+        ("objective", "f8"),  # the best plan's; infinite while it breaks a cap
+        ("done", "?"),
+    ],
+    align=True,
+)
+
+
+class Terrain(NamedTuple):
+    """All that is the same in every run on a problem."""
+
+    roads: Roads
+    tariff: Tariff
+    typical: Typical
+    wants_least_sediment: bool
+
+
+class Rules(NamedTuple):
+    pheromone: Pheromone
+    lambda_: float
+    iterations: int
+    counts_stagnation: bool
+    """Whether `iterations` limits ACOLS's three counters, and not the run's length."""
+    restart_after: int
+    soft_caps: bool
+
+
+class Colony(NamedTuple):
+    ants: Ants
+    tree: Tree
+    labels: Labels
+    routes: Routes
+    trail: Trail
+    best: Books
+    leader: Books
+    """The plan that pheromone follows: the best one, but for restarts and soft caps."""
+    in_stage_two: Flags
+    """By haul."""
+    scarcity: Amounts
+    """By haul: the price of sediment, as a multiple of a typical link's cost per ton."""
+    progress: Progress
+
+
+def new_colony(terrain: Terrain, seed: int) -> Colony:
+    roads = terrain.roads
+    progress = np.zeros(1, _PROGRESS)[0]
+    progress["objective"] = np.inf
+    return Colony(
+        ants=new_ants(roads, seed),
+        tree=new_tree(roads),
+        labels=new_labels(roads),
+        routes=new_routes(roads),
+        trail=new_trail(roads),
+        best=new_books(roads, terrain.tariff),
+        leader=new_books(roads, terrain.tariff),
+        in_stage_two=np.zeros(len(roads.mill), np.bool_),
+        scarcity=np.ones(len(roads.mill)),
+        progress=progress,
+    )
