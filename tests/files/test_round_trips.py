@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tests.files.samples import content, folder_of
+from tests.files.samples import DATA, content, folder_of
 from tests.problem.brute_force import tiny_instance
 from timberant.errors import InputError
 from timberant.files.graphs import from_networkx, to_networkx
@@ -75,3 +75,10 @@ def test_a_users_own_graph_is_checked():
     nx.set_edge_attributes(graph, np.int64(2), "variable_cost")
     assert from_networkx(graph, sales).links.fixed_cost.tolist() == [1.234] * 4
     assert from_networkx(graph.to_directed(), sales).links.oneway.tolist() == [True] * 8
+
+
+def test_the_manuals_example_runs():
+    manual = (DATA.parents[1] / "docs" / "instances.md").read_text(encoding="utf-8")
+    names = {}
+    exec(manual.split("```python")[1].split("```")[0], names)
+    assert names["instance"].nodes == ("0", "1", "2")
