@@ -1,0 +1,106 @@
+"""How well the engine feeds its workers. It measures wall time, so it needs an idle machine."""
+
+import argparse
+import resource
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from yaml import safe_load
+
+from timberant.engine.driver import Driver
+from timberant.engine.job import Job
+from timberant.engine.memory import Memory, Scope
+from timberant.engine.pool import InlinePool
+from timberant.engine.ray_session import local_pool
+from timberant.engine.runner import Runner
+from timberant.files.instances import read_instance
+from timberant.problem.cases import problem_for
+from timberant.settings import instantiate
+from timberant.shipped import shipped_folder
+from timberant.solvers.catalog import load_solver
+from timberant.store.store import Store
+from timberant.study.forest_target import ForestTarget
+from timberant.target import Outcome
+from timberant.tuning.search import Assignment
+from timberant.tuning.space_files import load_space
+
+
+@dataclass(frozen=True)
+class Nothing:
+    measures = ("sediment",)
+    has_solutions = False
+
+    def identity(self, level):
+        return "nothing"
+
+    def prepare(self, level):
+        pass
+
+    def run(self, request):
+        return Outcome(request.seed + 0.5, request.seed + 0.25, 0.0, (request.seed + 0.75,))
+
+
+class Silent:
+    def finished(self, job):
+        pass
+
+    def failed(self, run, outcome):
+        raise RuntimeError(outcome.error)
+
+    def tick(self, driver):
+        pass
+
+
+def search(pool, target, name, space, **settings):
+    """Run one search into a fresh store. Return the store's runs, the job and the wall time."""
+    config = safe_load((shipped_folder("conf") / "method" / f"{name}.yaml").read_text())
+    method = instantiate(config | settings, "method")
+    scope = Scope(Runner(target), (target.identity(0),), ("", "", ""), 0)
+    job = Job(scope, lambda: method.search(Assignment(load_space(space), 1, 0, 0)), 1)
+    with tempfile.TemporaryDirectory() as folder:
+        store = Store.create(Path(folder))
+        started = time.perf_counter()
+        Driver([job], pool, Memory(store), Silent()).drive()
+        seconds = time.perf_counter() - started
+        store.merge()
+        return store.read_runs(["cpu_seconds"]), job, seconds
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--workers", type=int, default=2)
+    options = parser.parse_args()
+    ants = ForestTarget((problem_for(read_instance("grid01"), "I"),), load_solver("mmas"), "mmas")
+
+    with local_pool(options.workers) as pool:
+        while pool.workers < options.workers:
+            pool.collect(0.2)
+        cpu = time.process_time()
+        runs, _, seconds = search(pool, Nothing(), "exhaustive", "grid4000", runs=250)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
+        print(
+            f"do-nothing target: {len(runs):,} runs, {len(runs) / seconds:,.0f} a second, "
+            f"{1e6 * (time.process_time() - cpu) / len(runs):.0f} microseconds of the driver's CPU "
+            f"each, {peak:,.0f} MiB at the peak"
+        )
+
+        rates = []
+        for name, each in (("inline", InlinePool()), ("actors", pool)):
+            search(each, ants, "exhaustive", "small", runs=1)  # compile first
+            runs, _, seconds = search(each, ants, "exhaustive", "small", runs=15)
+            rates.append(len(runs) / seconds)
+            print(f"grid01, {name}: {rates[-1]:.1f} runs a second")
+        print(f"{options.workers} actors over inline: {rates[1] / rates[0]:.2f}")
+
+        runs, job, seconds = search(pool, ants, "paramils", "grid4000", iterations=5)
+        [effort] = job.result.efforts
+        print(
+            f"one ParamILS: {runs['cpu_seconds'].to_numpy().sum() / seconds:.2f} cores busy, "
+            f"{effort.cpu_seconds / seconds:.2f} of them on runs that it read"
+        )
+
+
+if __name__ == "__main__":
+    main()

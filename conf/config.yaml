@@ -1,0 +1,45 @@
+defaults:
+  - _self_
+  - method: paramils
+  - solver: mmas
+  - job: null
+
+instance: grid01  # grid01..grid10, landscape, or a path
+case: I           # I least cost; II, III least cost under a cap; IV least sediment; V longest path
+space: grid4000   # grid4000, grid8000, acols, small, or a file
+levels: null      # levels used, the original included, or auto; null is the method's own default
+replicates: 1     # independent searches for each cell
+once: []          # methods that get one replicate only, such as [exhaustive]
+seed: 0
+discount_rate: null  # null is the instance's own, usually 0
+
+study: default    # the study lives in <results>/<study>/
+results: ./results
+engine: ray       # or inline: one worker, in this process
+workers: null     # null is the CPUs granted to this process
+
+reading:          # for instance files that can be read in two ways; the error names the key to set
+  decimal: null          # point or comma
+  encoding: null         # such as cp1250
+  both_directions: null  # merge or separate
+
+reference:
+  time_limit: 120  # seconds for each solve behind an optimum or a cap
+
+analysis:
+  responses: null  # columns of searches.csv to test; null is quality and CPU time
+  factors: null    # null is the treatment, and whatever else varies
+
+hydra:
+  help:
+    app_name: timberant run
+    template: |
+      usage: timberant run [-m] [job=NAME] [KEY=VALUE...] [--cfg job] [--config-dir DIR]
+
+      Runs a study, or resumes it. With -m, KEY=A,B sweeps over A and B.
+
+      == Choices ==
+      $APP_CONFIG_GROUPS
+      == Keys ==
+      $CONFIG
+      --hydra-help lists Hydra's own flags.

@@ -1,0 +1,106 @@
+"""A cell's config as checked dataclasses. Hydra's objects never come this far."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from timberant.errors import InputError
+from timberant.files.reading import Reading
+from timberant.settings import build, require
+from timberant.store.records import Json
+
+ENGINES = ("ray", "inline")
+MAX_REPLICATES = 10_000
+MAX_LEVELS = 30
+
+
+@dataclass(frozen=True)
+class Venue:
+    """Where and on what a study runs. None of it changes a result."""
+
+    study: str
+    results: str
+    engine: str
+    workers: int | None
+
+    def __post_init__(self) -> None:
+        plain = self.study.isprintable() and self.study.strip() not in ("", ".", "..")
+        plain = plain and "/" not in self.study and len(self.study.encode()) <= 200
+        require(plain, "study", self.study, "a folder's name: printable, short, without /")
+        require(self.results.isprintable(), "results", self.results, "a printable path")
+        require(self.engine in ENGINES, "engine", self.engine, " or ".join(ENGINES))
+        require(self.workers is None or self.workers >= 1, "workers", self.workers, "at least 1")
+        for path in (self.folder, *self.folder.parents):
+            if path.exists() and not path.is_dir():
+                raise InputError(f"the study cannot live in {self.folder}: {path} is a file")
+
+    @property
+    def folder(self) -> Path:
+        return Path(self.results).expanduser().absolute() / self.study
+
+
+@dataclass(frozen=True)
+class Reference:
+    time_limit: float
+
+    def __post_init__(self) -> None:
+        require(self.time_limit > 0, "reference.time_limit", self.time_limit, "above 0")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One point of a sweep."""
+
+    instance: str
+    case: str
+    method: Json
+    solver: Json
+    space: str
+    levels: int | str | None
+    replicates: int
+    once: list[str]
+    seed: int
+    discount_rate: float | None
+    reading: Reading
+    reference: Reference
+
+    def __post_init__(self) -> None:
+        counted = isinstance(self.levels, int) and 1 <= self.levels <= MAX_LEVELS
+        rule = f"from 1 to {MAX_LEVELS}, or auto"
+        require(counted or self.levels in (None, "auto"), "levels", self.levels, rule)
+        rule = f"from 1 to {MAX_REPLICATES:,}"
+        require(1 <= self.replicates <= MAX_REPLICATES, "replicates", self.replicates, rule)
+        require(isinstance(self.once, list), "once", self.once, "a list, such as [exhaustive]")
+        for group in ("method", "solver"):
+            value = getattr(self, group)
+            named = isinstance(value, dict) and {"name", "_target_"} <= value.keys()
+            require(named, group, value, "a config with `name` and `_target_`")
+
+
+def read_cell(config: Json) -> Cell:
+    values = _fields_of(Cell, config)
+    for key, section in (("reading", Reading), ("reference", Reference)):
+        require(isinstance(values[key], dict), key, values[key], f"set by its keys, {key}.NAME")
+        values[key] = build(section, values[key], key)
+    return build(Cell, values, "")
+
+
+def read_venue(configs: Sequence[Json]) -> Venue:
+    names = [field.name for field in dataclasses.fields(Venue)]
+    return build(Venue, {name: common(configs, name) for name in names}, "")
+
+
+def common(configs: Sequence[Json], key: str) -> Any:
+    """The value of a key that holds for a whole study."""
+    if any(config.get(key) != configs[0].get(key) for config in configs):
+        raise InputError(f"{key} holds for the whole study, and cannot be swept")
+    return configs[0].get(key)
+
+
+def _fields_of(cls: type, config: Mapping[str, Any]) -> Json:
+    names = [field.name for field in dataclasses.fields(cls)]
+    if missing := [name for name in names if name not in config]:
+        raise InputError(f"the config lacks {', '.join(missing)}")
+    return {name: config[name] for name in names}

@@ -1,0 +1,150 @@
+"""A forest solver on an instance under a case: its levels, their caps, and the optimum."""
+
+import functools
+import time
+from dataclasses import dataclass
+
+from timberant import settings
+from timberant.errors import InputError
+from timberant.problem import cases
+from timberant.problem.coarsening import Coarsening, coarsen
+from timberant.problem.instance import Instance
+from timberant.problem.problem import Goal, Problem
+from timberant.solvers.solver import Solver, Status
+from timberant.store.records import Json, ProblemRecord
+from timberant.study.config import Cell
+from timberant.study.fingerprints import digest, revision
+from timberant.study.forest_references import reference
+from timberant.study.forest_target import ForestTarget
+from timberant.study.subject import Preparation, Prepared, settings_of
+from timberant.target import Parameters
+
+MAX_DRAWN_LINKS = 100_000
+_PROBLEM_CODE = tuple(f"timberant.problem.{name}" for name in ("plan", "cases", "coarsening"))
+
+
+@dataclass(frozen=True)
+class ForestSubject:
+    labels: tuple[str, str, str]
+    instance: Instance
+    solver: Solver
+    solver_settings: Json
+    code: str
+    time_limit: float
+
+    @classmethod
+    def of(
+        cls, cell: Cell, instance: Instance, label: str, tuned: tuple[str, ...]
+    ) -> "ForestSubject":
+        """The space sets what `tuned` names, so the config's values for those are ignored."""
+        cases.check_case(instance, cell.case)
+        solver = settings.instantiate(cell.solver, "solver")
+        if cases.goal_of(cell.case) not in solver.goals:
+            raise InputError(f"solver {cell.solver['name']} cannot solve case {cell.case}")
+        config = {key: value for key, value in cell.solver.items() if key not in tuned}
+        return cls(
+            (label, cell.case, cell.solver["name"]),
+            instance,
+            solver,
+            settings_of("solver", config),
+            digest(cell.solver["_target_"], revision(type(solver).__module__, *_PROBLEM_CODE)),
+            cell.reference.time_limit,
+        )
+
+    @property
+    def key(self) -> str:
+        return digest(self.labels, self.instance.digest, self._solver_key)
+
+    @property
+    def settings(self) -> Json:
+        return self.solver_settings | {"discount_rate": self.instance.discount_rate}
+
+    @property
+    def commitments(self) -> Json:
+        instance, _, solver = self.labels
+        return {
+            f"the data of instance {instance}": self.instance.digest,
+            f"the code of solver {solver}": self.code,
+            "reference.time_limit": self.time_limit,
+            **{f"{key} of {solver}": value for key, value in self.solver_settings.items()},
+        }
+
+    def check(self, parameters: Parameters) -> None:
+        settings.replace(self.solver, dict(parameters), "solver")
+
+    def count_levels(self, asked: int | str) -> int:
+        if not isinstance(asked, int):
+            raise InputError("levels must be a number")
+        return asked
+
+    def prepare(self, levels: int) -> Preparation:
+        name, case, _ = self.labels
+        instances, seconds = [self.instance], [0.0]
+        for _ in range(1, levels):
+            step, spent = _timed_coarsening(instances[-1], cases.goal_of(case))
+            instances.append(step.instance)
+            seconds.append(spent)
+
+        capped = cases.needs_extremes(self.instance, case) or (
+            levels > 1 and cases.has_caps(cases.problem_for(self.instance, case))
+        )
+        pairs = [
+            [reference(problem, self.time_limit) for problem in cases.extreme_problems(instance)]
+            for instance in (instances if capped else ())
+        ]
+        facts = yield [computation for pair in pairs for computation in pair]
+        ends = [[facts[computation.key] for computation in pair] for pair in pairs]
+        extremes: list[cases.Extremes | None] = [
+            cases.Extremes(*(tuple(end["sediments"]) for end in pair)) for pair in ends
+        ]
+        first, *coarser = extremes or [None] * levels
+        original = cases.problem_for(self.instance, case, first)
+        problems = [original] + [
+            cases.coarse_problem(original, first, instance, own)
+            for instance, own in zip(instances[1:], coarser, strict=True)
+        ]
+
+        best: Json = {}
+        if original.goal is not Goal.LONGEST_PATH:
+            optimum = reference(original, self.time_limit)
+            best = (yield [optimum])[optimum.key]
+        grounds = [best, *(ends[0] if cases.needs_extremes(self.instance, case) else ())]
+        record = ProblemRecord(
+            key=digest(name, original.digest, levels),
+            instance=name,
+            case=case,
+            maximise=original.goal is Goal.LONGEST_PATH,
+            optimum=best.get("objective"),
+            proven=all(fact.get("status") == Status.OPTIMAL for fact in grounds),
+            lower_bound=best.get("lower_bound"),
+            levels=[_describe_level(problem) for problem in problems],
+        )
+        target = ForestTarget(tuple(problems), self.solver, self._solver_key)
+        return Prepared(target, tuple(seconds), record)
+
+    @property
+    def _solver_key(self) -> str:
+        return digest(self.solver_settings, self.code)
+
+
+@functools.lru_cache(maxsize=256)
+def _timed_coarsening(instance: Instance, goal: Goal) -> tuple[Coarsening, float]:
+    started = time.thread_time()
+    return coarsen(instance, goal), time.thread_time() - started
+
+
+def _describe_level(problem: Problem) -> Json:
+    instance = problem.instance
+    links, sales = instance.links, instance.sales
+    drawing = None
+    if len(links) <= MAX_DRAWN_LINKS:
+        x, y = (None, None) if instance.xy is None else instance.xy.T.tolist()
+        marks = {"sale": sorted(set(sales.node.tolist())), "mill": sorted(set(sales.mill.tolist()))}
+        drawing = {"x": x, "y": y, "tail": links.tail.tolist(), "head": links.head.tolist()}
+        drawing["marks"] = marks
+    return {
+        "nodes": len(instance.nodes),
+        "edges": len(links),
+        "caps": [float(cap) for cap in problem.caps],
+        "drawing": drawing,
+    }

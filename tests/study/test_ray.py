@@ -1,0 +1,83 @@
+"""Studies on a real Ray."""
+
+import contextlib
+import ipaddress
+import os
+import signal
+
+import psutil
+
+from tests.study.commands import SWEEP, findings, finish, start, stored_runs, timberant, wait_until
+
+SLOW = [*SWEEP, "solver.seconds=0.05"]
+
+
+def alive(processes):
+    found = []
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                found.append(process)
+    return found
+
+
+def addresses(processes):
+    """Every address that the processes listen on or are connected to."""
+    found = set()
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            for connection in process.net_connections():
+                found.update(end.ip for end in (connection.laddr, connection.raddr) if end)
+    return {ipaddress.ip_address(ip.removeprefix("::ffff:")) for ip in found}
+
+
+def workers_in(log):
+    return set(map(int, log.read_text().split())) if log.exists() else set()
+
+
+def test_two_actors_stay_on_loopback_survive_a_kill_and_match_inline(folder, undisturbed):
+    log, home = folder / "log", folder / "home"
+    home.mkdir()
+    env = {"SCRIPTED_LOG": str(log), "HOME": str(home)}
+    process = start(folder, "run", *SLOW, "workers=2", env=env)
+    wait_until(lambda: len(workers_in(log)) == 2, process)
+    driver = psutil.Process(process.pid)
+    family = driver.children(recursive=True)
+    used = addresses([driver, *family])
+    assert used
+    assert all(address.is_loopback for address in used), used
+
+    victim = next(child for child in family if child.pid in workers_in(log))
+    victim.kill()
+    finish(process)
+    assert findings(folder) == undisturbed
+    assert not alive(family)
+    assert not list(home.glob("*ray*"))
+
+
+def test_only_the_granted_cpus_are_used(folder, undisturbed):
+    log = folder / "log"
+    timberant(folder, "run", *SWEEP, env={"SCRIPTED_LOG": str(log), "SLURM_CPUS_ON_NODE": "1"})
+    assert len(workers_in(log)) == 1
+    assert findings(folder) == undisturbed
+
+
+def test_no_process_outlives_a_stopped_driver_and_the_study_resumes(folder, undisturbed):
+    def ctrl_c(process):
+        os.killpg(process.pid, signal.SIGINT)
+
+    for stop, code in [(lambda process: process.kill(), -signal.SIGKILL), (ctrl_c, 130)]:
+        before = len(stored_runs(folder))
+        process = start(
+            folder,
+            *("run", *SLOW, "workers=1"),
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        wait_until(lambda before=before: len(stored_runs(folder)) > before, process)
+        family = psutil.Process(process.pid).children(recursive=True)
+        stop(process)
+        assert "Traceback" not in finish(process, code)[1]
+        wait_until(lambda family=family: not alive(family))
+    timberant(folder, "run", *SLOW, "engine=inline")
+    assert findings(folder) == undisturbed
