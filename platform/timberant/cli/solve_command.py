@@ -40,15 +40,22 @@ def main(arguments: list[str]) -> int:
     require(limit > 0, "--time-limit", limit, "above 0 seconds")
     require(options.seed >= 0, "--seed", options.seed, "at least 0")
     deadline = time.monotonic() + limit
-    solver = load_solver(options.solver)
+    chosen = {"backend": options.backend} if options.backend else {}
+    if (chosen or options.mps) and not hasattr(load_solver(options.solver), "write_mps"):
+        raise InputError("--backend and --mps need --solver mip or --solver mip-bigm")
+    solver = load_solver(options.solver, **chosen)
     if goal_of(options.case) not in solver.goals:
         raise InputError(f"{options.solver} does not solve case {options.case}; try --solver mmas")
     instance = read_instance(options.instance, options.discount_rate, reading_from(options))
     _make_folder(options.out)
     problem = _problem(instance, options)
+    if options.mps and hasattr(solver, "write_mps"):
+        solver.write_mps(problem, options.mps)
+        print(f"wrote {options.mps}", file=sys.stderr)
+        return 0
     if hasattr(solver, "time_limit"):
         left = max(deadline - time.monotonic(), 0.01)
-        solver = load_solver(options.solver, time_limit=left)
+        solver = load_solver(options.solver, time_limit=left, **chosen)
     solver.prepare(problem)
     started = time.process_time()
     solution = solver.solve(problem, options.seed)
@@ -71,7 +78,9 @@ def _parser() -> argparse.ArgumentParser:
         type=str.upper,
         help="I least cost (default), II and III capped, IV least sediment, V longest path",
     )
-    add("--solver", default="mip", help="mip (default), or an ant solver such as acols or mmas")
+    add("--solver", default="mip", help="mip (default), mip-bigm, or ants such as acols or mmas")
+    add("--backend", metavar="NAME", help="for a MIP: any solver that PuLP finds (default HiGHS)")
+    add("--mps", type=Path, metavar="FILE", help="for a MIP: write the model instead of solving it")
     add(
         "--sediment-cap",
         type=_caps,
