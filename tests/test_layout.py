@@ -30,6 +30,6 @@ def test_the_wheel_runs_from_any_folder(tmp_path):
         "assert 'site' in cli.__file__; sys.exit(cli.main())"
     )
     arguments = ["run", "job=demo", "instance=grid02", "case=I", "method=fixed", "solver=mip"]
-    arguments += ["method.runs=1", "method.iterations=1", "replicates=1", "engine=inline"]
+    arguments += ["method.runs=1", "replicates=1", "engine=inline"]
     subprocess.run([sys.executable, "-c", code, *arguments], cwd=tmp_path, check=True)
     assert "982396.42" in (tmp_path / "results/demo/tables/searches.csv").read_text()

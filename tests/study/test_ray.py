@@ -4,6 +4,8 @@ import contextlib
 import ipaddress
 import os
 import signal
+import tempfile
+from pathlib import Path
 
 import psutil
 
@@ -66,11 +68,18 @@ def test_no_process_outlives_a_stopped_driver_and_the_study_resumes(folder, undi
     def ctrl_c(process):
         os.killpg(process.pid, signal.SIGINT)
 
-    for stop, code in [(lambda process: process.kill(), -signal.SIGKILL), (ctrl_c, 130)]:
+    def kill_the_head(process):
+        children = psutil.Process(process.pid).children()
+        next(child for child in children if child.name() == "gcs_server").kill()
+
+    temp = tempfile.TemporaryDirectory(dir="/tmp")  # short enough for Ray
+    stops = [(lambda process: process.kill(), -signal.SIGKILL), (ctrl_c, 130), (kill_the_head, 1)]
+    for stop, code in stops:
         before = len(stored_runs(folder))
         process = start(
             folder,
             *("run", *SLOW, "workers=1"),
+            env={"TMPDIR": temp.name},
             start_new_session=True,
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
@@ -79,5 +88,6 @@ def test_no_process_outlives_a_stopped_driver_and_the_study_resumes(folder, undi
         stop(process)
         assert "Traceback" not in finish(process, code)[1]
         wait_until(lambda family=family: not alive(family))
+        assert not list(Path(temp.name).iterdir())
     timberant(folder, "run", *SLOW, "engine=inline")
     assert findings(folder) == undisturbed

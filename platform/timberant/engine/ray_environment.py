@@ -4,12 +4,14 @@ It must be in place before Ray is imported, and rests on the internals of the pi
 """
 
 import contextlib
+import ipaddress
 import os
 import secrets
 import site
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from types import ModuleType
 
 MAX_TEMP_LENGTH = 43
 """Ray's sockets live below its temp folder, and a socket's path is limited to 107 bytes."""
@@ -26,8 +28,17 @@ QUIET = {
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
-LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
-"""Listeners bind 127.0.0.1 only, and no other node can join."""
+
+
+def reach(ip: str | None) -> dict[str, str]:
+    """Without an address of its own Ray binds 127.0.0.1 only, and no other node can join."""
+    alone = ip is None or ipaddress.ip_address(ip).is_loopback
+    return {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0" if alone else "1"}
+
+
+def is_confined(ray: ModuleType) -> bool:
+    """Whether Ray was told to keep to loopback when it was imported."""
+    return not ray._private.ray_constants.ENABLE_RAY_CLUSTER
 
 
 def new_token() -> dict[str, str]:

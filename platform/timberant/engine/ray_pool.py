@@ -56,7 +56,9 @@ class _Actor:
 class RayPool:
     """An actor takes tasks once it is up, and one that dies is replaced where there is room."""
 
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, check: Callable[[], None] = lambda: None) -> None:
+        """`check` is called at every wait, and raises if there is no point in waiting."""
+        self._check = check
         self._actor_class = ray.remote(num_cpus=1)(Worker)
         self._calls: dict[Any, _Actor] = {}
         self._by_load: tuple[set[_Actor], ...] = (set(), set(), set())
@@ -90,6 +92,7 @@ class RayPool:
         self._by_load[len(actor.tasks)].add(actor)
 
     def collect(self, timeout: float) -> list[Reply]:
+        self._check()
         calls = list(self._calls)
         ended, _ = ray.wait(calls, timeout=timeout)
         if ended and len(calls) > 2:

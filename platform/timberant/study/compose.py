@@ -119,6 +119,7 @@ class _Sweep:
         swept = [override.input_line for override in given if override.is_sweep_override()]
         if swept and not multirun and job.mode != RunMode.MULTIRUN:
             raise InputError(f"{swept[0]} is a sweep: add -m, or quote the value if it is text")
+        self._given = {override.get_key_element() for override in given}
         of_job = [f"{key}={value}" for key, value in (job.sweeper.get("params") or {}).items()]
         # As in Hydra, the command line's value for a key replaces the job's.
         overrides = [*self._parser.parse_overrides(of_job), *given]
@@ -134,7 +135,9 @@ class _Sweep:
             for files in itertools.product(*(axes[key] for key in axes if key not in plain))
         ]
         for key in plain:
-            if not any(_has(base, key) for base in bases):
+            # A job's `method.iterations` is no fault when the command picks a method without one.
+            overruled = key not in self._given and key.partition(".")[0] in self._given
+            if not overruled and not any(_has(base, key) for base in bases):
                 raise InputError(_unknown_key(key, bases))
         return [
             _cell(base, values)
