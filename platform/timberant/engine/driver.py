@@ -1,5 +1,6 @@
 """Runs all the searches of a sweep at once over one pool."""
 
+import gc
 import time
 from collections import Counter, deque
 from collections.abc import Sequence
@@ -46,6 +47,9 @@ class Driver:
 
     def drive(self) -> None:
         """Return when every search has ended. However it stops, what is done is stored."""
+        thresholds = gc.get_threshold()
+        # Outcomes form no cycles, and scanning them over and over took a quarter of our time.
+        gc.set_threshold(100_000)
         try:
             while True:
                 self._start_searches()
@@ -58,6 +62,7 @@ class Driver:
                     self._receive(reply)
                 self._keep_time()
         finally:
+            gc.set_threshold(*thresholds)
             self._memory.flush()
 
     def _start_searches(self) -> None:
