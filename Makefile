@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint
+.PHONY: demo test test-slurm lint
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
@@ -20,3 +20,7 @@ lint: $(READY)
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Needs root, and Debian's slurm-wlm, munge, iproute2 and procps.
+test-slurm: $(READY)
+	$(BIN)/pytest -m slurm tests/cluster

@@ -3,6 +3,7 @@ defaults:
   - method: paramils
   - solver: mmas
   - job: null
+  - slurm: null
 
 instance: grid01  # grid01..grid10, landscape, or a path
 case: I           # I least cost; II, III least cost under a cap; IV least sediment; V longest path
@@ -16,7 +17,22 @@ discount_rate: null  # null is the instance's own, usually 0
 study: default    # the study lives in <results>/<study>/
 results: ./results
 engine: ray       # or inline: one worker, in this process
-workers: null     # null is the CPUs granted to this process
+workers: null     # null is the CPUs granted to this process, or to its Slurm job
+ray_address: null  # HOST:PORT of a Ray cluster that runs already; null starts one
+
+slurm:            # for `timberant submit`; slurm=NAME loads a site profile
+  nodes: 1
+  cpus_per_node: null  # null takes whole nodes
+  time: "1:00:00"
+  mem: null            # for each node, such as 16G
+  partition: null
+  account: null
+  qos: null
+  setup: []            # shell lines that run first, such as module loads
+  extra: []            # further options of sbatch
+  array: null          # split the study over this many jobs
+  requeues: 10         # how often a job that meets its time limit or is preempted goes on
+  join_seconds: 120    # how long to wait for a node
 
 reading:          # for instance files that can be read in two ways; the error names the key to set
   decimal: null          # point or comma
@@ -32,11 +48,13 @@ analysis:
 
 hydra:
   help:
-    app_name: timberant run
     template: |
-      usage: timberant run [-m] [job=NAME] [KEY=VALUE...] [--cfg job] [--config-dir DIR]
+      usage: timberant run [-m] [job=NAME] [KEY=VALUE...] [--cfg job] [--config-dir DIR] [--batch]
+             timberant submit <as run> [slurm=SITE] [slurm.KEY=VALUE...] [--dry-run | --wait]
 
-      Runs a study, or resumes it. With -m, KEY=A,B sweeps over A and B.
+      `run` runs a study, or resumes it; `submit` has Slurm do so. With -m, KEY=A,B sweeps over
+      A and B. --dry-run prints the batch script, and --wait follows the job to its end.
+      --batch is for batch scripts: it requeues the job when a signal stops it.
 
       == Choices ==
       $APP_CONFIG_GROUPS

@@ -32,7 +32,8 @@ class Scripted:
                 file.write(f"{os.getpid()}\n")
         if self.alpha == self.raises_at:
             raise ZeroDivisionError("on purpose")
-        time.sleep(self.seconds)
+        is_braked = Path("brake").exists()  # lets a test hold a study up until it has had its look
+        time.sleep(0.5 if is_braked else self.seconds)
         instance = problem.instance
         chance = random.Random(f"{seed} {self.alpha} {self.beta} {self.rho}")
         arrivals = {}

@@ -4,12 +4,23 @@ import contextlib
 import ipaddress
 import os
 import signal
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 import psutil
 
-from tests.study.commands import SWEEP, findings, finish, start, stored_runs, timberant, wait_until
+from tests.study.commands import (
+    ROOT,
+    SWEEP,
+    findings,
+    finish,
+    start,
+    stored_runs,
+    timberant,
+    wait_until,
+)
 
 SLOW = [*SWEEP, "solver.seconds=0.05"]
 
@@ -91,3 +102,24 @@ def test_no_process_outlives_a_stopped_driver_and_the_study_resumes(folder, undi
         assert not list(Path(temp.name).iterdir())
     timberant(folder, "run", *SLOW, "engine=inline")
     assert findings(folder) == undisturbed
+
+
+def test_run_attaches_to_a_ray_that_runs_and_leaves_it_running(folder, undisturbed):
+    host = (
+        "import os, sys; from timberant.engine.ray_session import ray_head\n"
+        "with ray_head(1) as head:\n"
+        "    print(head.address, os.environ['RAY_AUTH_TOKEN'], flush=True)\n"
+        "    sys.stdin.read()\n"
+        "    head.check()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    env = os.environ | {"PYTHONPATH": str(ROOT)}
+    with subprocess.Popen([sys.executable, "-c", host], env=env, **pipes) as cluster:
+        address, token = cluster.stdout.readline().split()
+        command = ["run", *SWEEP, f"ray_address={address}"]
+        env = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": token, "SCRIPTED_LOG": "unused"}
+        timberant(folder, *command, env=env)
+        assert findings(folder) == undisturbed
+        assert not (folder / "unused").exists()  # so the runs were not in processes of our own
+    assert cluster.returncode == 0
+    assert "no Ray answers" in timberant(folder, *command, "study=late", code=2)[1]

@@ -13,6 +13,8 @@ from timberant.errors import InputError, TimberantError
 
 COMMANDS = {
     "run": "run a study here, or resume it",
+    "submit": "run a study as a Slurm job",
+    "cancel": "end a study's Slurm jobs",
     "status": "show how far a study has come",
     "tables": "write and print a study's tables",
     "solve": "find a plan for one instance",

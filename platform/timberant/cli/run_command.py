@@ -1,30 +1,91 @@
-"""`timberant run`: runs a study here, or resumes it."""
+"""`timberant run`: runs a study here or over the Slurm allocation, or resumes it."""
 
+import argparse
+import contextlib
+import functools
+import os
 import signal
 import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from timberant.study.compose import compose, hydra_parser
+
+if TYPE_CHECKING:
+    from timberant.cluster.request import SlurmRequest
+    from timberant.study.plan import StudyPlan
+
+_STOPS = (signal.SIGTERM, signal.SIGUSR1)
 
 
 def main(arguments: list[str]) -> int:
     parser = hydra_parser("run")
-    configs = compose(parser, parser.parse_intermixed_args(arguments))
-    if not configs:
+    parser.add_argument("--batch", action="store_true", help="this command is a Slurm batch job")
+    parser.add_argument("--plan", type=Path, help=argparse.SUPPRESS)  # written by `submit`
+    flags = parser.parse_intermixed_args(arguments)
+    configs = [] if flags.plan else compose(parser, flags)
+    if not configs and not flags.plan:
         return 0
 
-    from timberant.study.conclude import conclude
+    from timberant.cluster.request import read_request
+    from timberant.cluster.requeue import requeue
+    from timberant.cluster.snapshot import load_snapshot
+    from timberant.engine.ray_session import HeadLostError
     from timberant.study.plan import plan_study
+
+    plan = load_snapshot(flags.plan) if flags.plan else plan_study(configs, arguments)
+    request = read_request(plan.configs)
+    with _interruptible():
+        try:
+            return _run(plan, request, flags.batch)
+        except (KeyboardInterrupt, HeadLostError) as stop:
+            _say("What was done is stored; the same command carries on from there.")
+            if not flags.batch:
+                raise
+            _say(f"{str(stop) or 'Stopped by a signal'}. {requeue(request.requeues)}")
+            return 1
+
+
+def _run(plan: "StudyPlan", request: "SlurmRequest", is_batch: bool) -> int:
+    from timberant.cluster.allocation import own_job
+    from timberant.cluster.spanning import open_cluster_pool
+    from timberant.study.conclude import conclude
+    from timberant.study.parts import Part, unfinished_parts
     from timberant.study.run import run_study
 
-    plan = plan_study(configs, arguments)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        store = run_study(plan)
-    except KeyboardInterrupt:
-        print("What was done is stored; the same command carries on from there.", file=sys.stderr)
-        raise
-    summary, faults = conclude(plan, store)
-    print(f"{summary}\n\nThe tables are in {store.study / 'tables'}")
+    opener = functools.partial(open_cluster_pool, join_seconds=request.join_seconds)
+    tasks = (request.array or 0) if is_batch else 0
+    task = int(os.environ.get("SLURM_ARRAY_TASK_ID", tasks))
+    if task < tasks:
+        return 0 if run_study(plan, opener, own_job(), Part(task, tasks)) else 1
+    if tasks and (missing := unfinished_parts(plan, tasks)):
+        _say(f"These tasks of the array did not finish: {missing}. Submit again to resume.")
+    else:
+        run_study(plan, opener, own_job())
+    summary, faults = conclude(plan)
+    print(f"{summary}\n\nThe tables are in {plan.venue.folder / 'tables'}")
     for fault in faults:
-        print(f"timberant run: {fault}", file=sys.stderr)
+        _say(f"timberant run: {fault}")
     return 1 if faults else 0
+
+
+@contextlib.contextmanager
+def _interruptible() -> Iterator[None]:
+    """The first signal acts as Ctrl-C. Later ones must not cut the storing of work short."""
+
+    def interrupt(*_: object) -> None:
+        for number in _STOPS:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    before = [signal.signal(number, interrupt) for number in _STOPS]
+    try:
+        yield
+    finally:
+        for number, handler in zip(_STOPS, before, strict=True):
+            signal.signal(number, handler)
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

@@ -1,8 +1,12 @@
-"""`timberant status`: how far a study has come, or every study."""
+"""`timberant status`: how far a study has come, or every study, with their Slurm jobs."""
 
 import argparse
+import shutil
+import sys
 
 from timberant.cli.study_argument import add_study_argument, open_study, studies_in
+
+SHOWN_JOBS = 12
 
 
 def main(arguments: list[str]) -> int:
@@ -12,10 +16,26 @@ def main(arguments: list[str]) -> int:
     add_study_argument(parser, optional=True)
     options = parser.parse_args(arguments)
 
+    from timberant.cluster.commands import SlurmError
+    from timberant.cluster.queue import jobs_of, own_jobs
     from timberant.store.store import Store
     from timberant.study.status import describe_status
 
     stores = [open_study(options)] if options.study else map(Store, studies_in(options.results))
-    reports = ["\n".join(describe_status(store)) for store in stores]
+    try:
+        queue = own_jobs() if shutil.which("squeue") else []
+    except SlurmError as error:
+        queue = []
+        print(f"Slurm's jobs are left out: {error}".splitlines()[0], file=sys.stderr)
+    reports = []
+    for store in stores:
+        jobs = jobs_of(store, queue)
+        idle = {job.id for job in jobs if job.state != "RUNNING"}
+        lines = describe_status(store, idle, any(job.state == "PENDING" for job in jobs))
+        shown = sorted(jobs, key=lambda job: not job.has_ended)[-SHOWN_JOBS:]
+        lines += [f"  job       {job}" for job in shown]
+        if hidden := len(jobs) - len(shown):
+            lines.append(f"  job       and {hidden} more")
+        reports.append("\n".join(lines))
     print("\n\n".join(reports) or f"There are no studies in {options.results}.")
     return 0

@@ -1,6 +1,8 @@
 """Computations that a study needs once, such as reference solutions: spread out, then stored."""
 
-from collections import Counter, deque
+import random
+import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +13,9 @@ from timberant.engine.runner import describe
 from timberant.errors import TimberantError
 from timberant.store.records import Fact, Json
 from timberant.store.store import Store
+
+LOOK_SECONDS = 5
+"""How often to look for results that other processes have stored."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +36,19 @@ def establish(
     """Return each result by key. `tick` is told how many of how many new ones are done."""
     wanted = {computation.key: computation for computation in computations}
     stored = store.read(Fact)
-    queue = deque(wanted[key] for key in wanted if key not in stored)
-    total, done = len(queue), 0
+    queue = [wanted[key] for key in wanted if key not in stored]
+    # The tasks of a job array all need the same facts. In differing orders they share the work.
+    random.Random().shuffle(queue)
+    total, done, looked = len(queue), 0, time.monotonic()
     losses: Counter[str] = Counter()
     while done < total:
         pool = open_pool()
         tick(done, total)
         while queue and pool.idle:
-            pool.submit(Task(_compute, queue.popleft()))
+            if (computation := queue.pop()).key in stored:
+                done += 1
+            else:
+                pool.submit(Task(_compute, computation))
         for reply in pool.collect(TICK_SECONDS):
             computation = reply.task.payload
             if reply.lost:
@@ -51,6 +61,8 @@ def establish(
             else:
                 store.append([Fact(computation.key, reply.value)])
                 done += 1
+        if queue and time.monotonic() - looked > LOOK_SECONDS:
+            stored, looked = store.read(Fact), time.monotonic()
     # Read back, so that fresh and stored results are the same data, as are those of two writers.
     facts = store.read(Fact) if total else stored
     return {key: facts[key].content for key in wanted}

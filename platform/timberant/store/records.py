@@ -7,7 +7,7 @@ Json = dict[str, Any]
 
 
 class Record(Protocol):
-    """A dataclass of JSON data. Of several with one key, the one written last counts."""
+    """A dataclass of JSON data. Of several with one key, the last counts; of facts, the first."""
 
     table: ClassVar[str]
 
@@ -132,6 +132,11 @@ class Invocation:
     """The values that later commands must keep: settings, and digests of data and code."""
     analysis: Json
     """The config's `analysis` section."""
+    pid: int | None = None
+    job: str | None = None
+    """The Slurm job that it ran in."""
+    part: list[int] | None = None
+    """For a task of a job array: its number, and how many there are."""
 
 
 @dataclass(frozen=True)

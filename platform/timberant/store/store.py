@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from timberant.errors import InputError
-from timberant.store.records import Record
+from timberant.store.records import Fact, Record
 from timberant.store.segments import Segments, write_atomically
 
 FORMAT_VERSION = 1
@@ -105,7 +105,9 @@ class Store:
 
     def _table(self, name: str) -> Segments:
         if name not in self._tables:
-            self._tables[name] = Segments(self._folder / name, _latest)
+            self._tables[name] = Segments(
+                self._folder / name, _first if name == Fact.table else _latest
+            )
         return self._tables[name]
 
     def _check_format(self) -> None:
@@ -140,6 +142,11 @@ def _finite(value: Any) -> Any:
 
 def _latest(rows: pa.Table) -> pa.Table:
     return _best_of_each_key(rows, np.argsort(-rows["written"].to_numpy(), kind="stable"))
+
+
+def _first(rows: pa.Table) -> pa.Table:
+    """Runs may rest on a fact, so a second writer's differing one must not replace it."""
+    return _best_of_each_key(rows, np.argsort(rows["written"].to_numpy(), kind="stable"))
 
 
 def _first_success(rows: pa.Table) -> pa.Table:

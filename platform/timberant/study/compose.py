@@ -9,6 +9,7 @@ import contextlib
 import copy
 import itertools
 import math
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -83,12 +84,18 @@ def _hydra(flags: argparse.Namespace) -> Iterator[Hydra]:
     hydra_version.setbase("1.3")
     for path in sorted(shipped_folder("jobs").glob("*.yaml")):
         ConfigStore.instance().store(path.stem, OmegaConf.load(path), "job", package="_global_")
+    for path in sorted(shipped_folder("slurm").glob("sites/*.yaml")):
+        ConfigStore.instance().store(path.stem, OmegaConf.load(path), "slurm")
     search_path = create_config_search_path(str(shipped_folder("conf")))
+    own = Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "timberant"
+    folders = {"user": own} if os.access(own, os.R_OK) else {}
     if flags.config_dir is not None:
         folder = Path(flags.config_dir).resolve()
         if not folder.is_dir():
             raise InputError(f"--config-dir: {folder} is not a folder")
-        search_path.prepend("command-line", f"file://{folder}", SearchPathQuery(provider="schema"))
+        folders = {"command-line": folder} | folders
+    for provider, folder in folders.items():
+        search_path.prepend(provider, f"file://{folder}", SearchPathQuery(provider="schema"))
     try:
         yield Hydra.create_main_hydra2("timberant", search_path)
     except OverrideParseException as error:
@@ -168,6 +175,12 @@ class _Sweep:
 
     def _base(self, overrides: list[str]) -> DictConfig:
         config = self._loader.load_configuration(self._name, overrides, RunMode.RUN)
+        time = OmegaConf.select(config, "slurm.time")
+        if isinstance(time, int) and time >= 60:
+            raise InputError(
+                f"slurm.time is {time} in a YAML file, which is also how YAML reads "
+                f'{time // 60}:{time % 60:02}. Put the time in quotes, as in time: "2:00:00"'
+            )
         return OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
 
 

@@ -14,7 +14,8 @@ class Conclusion(NamedTuple):
     """What keeps this command from counting as done."""
 
 
-def conclude(plan: StudyPlan, store: Store) -> Conclusion:
+def conclude(plan: StudyPlan) -> Conclusion:
+    store = Store(plan.venue.folder)
     store.merge()
     finished = store.read(FinishedSearch)
     searches = [finished[e.record.key] for e in plan.entries if e.record.key in finished]

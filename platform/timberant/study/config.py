@@ -1,6 +1,7 @@
 """A cell's config as checked dataclasses. Hydra's objects never come this far."""
 
 import dataclasses
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +25,7 @@ class Venue:
     results: str
     engine: str
     workers: int | None
+    ray_address: str | None
 
     def __post_init__(self) -> None:
         plain = self.study.isprintable() and self.study.strip() not in ("", ".", "..")
@@ -32,6 +34,9 @@ class Venue:
         require(self.results.isprintable(), "results", self.results, "a printable path")
         require(self.engine in ENGINES, "engine", self.engine, " or ".join(ENGINES))
         require(self.workers is None or self.workers >= 1, "workers", self.workers, "at least 1")
+        address = re.fullmatch(r"[\w.-]+:(\d+)", self.ray_address or "")
+        is_address = self.ray_address is None or (address and 0 < int(address[1]) < 2**16)
+        require(bool(is_address), "ray_address", self.ray_address, "HOST:PORT of a Ray head")
         for path in (self.folder, *self.folder.parents):
             if path.exists() and not path.is_dir():
                 raise InputError(f"the study cannot live in {self.folder}: {path} is a file")

@@ -29,6 +29,8 @@ class Entry:
     subject: Subject
     method: Method
     assignment: Assignment
+    is_slice: bool = False
+    """It does a share of the planned search's runs, and has no result to store."""
 
 
 @dataclass(frozen=True)

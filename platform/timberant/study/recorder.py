@@ -45,7 +45,9 @@ class Recorder:
         self._searches_left -= 1
         self._runs_left -= job.expected_runs
         self.failed_searches += bool(job.result.failed_runs)
-        self._memory.keep([_finished_search(job, job.result, *self._jobs[job])])
+        entry, prepared = self._jobs[job]
+        if not entry.is_slice:
+            self._memory.keep([_finished_search(job, job.result, entry, prepared)])
 
     def failed(self, run: Run, outcome: Outcome) -> None:
         level, parameters, seed = run.request[:3]

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import functools
 import importlib.metadata
+import os
 import platform
 import socket
 import time
@@ -20,15 +21,17 @@ from timberant.store.segments import StoreError
 from timberant.store.store import Store
 from timberant.study.commitments import check_commitments
 from timberant.study.jobs import make_jobs, prepare_subjects
+from timberant.study.parts import Part, share
 from timberant.study.plan import Entry, StudyPlan
-from timberant.study.pools import PoolOpener, open_pool
+from timberant.study.pools import PoolOpener
 from timberant.study.progress import Display
 from timberant.study.recorder import Recorder
+from timberant.study.status import SILENCE_SECONDS
 
 _PACKAGES = ("timberant", "ray", "numba", "numpy", "pulp", "highspy", "hydra-core", "pyarrow")
 
 
-def register(plan: StudyPlan) -> tuple[Store, str]:
+def _register(plan: StudyPlan, job: str | None, part: Part | None) -> tuple[Store, str]:
     """Write down what the command is about to do. Return the store and the invocation's key."""
     check_commitments(plan)
     store = Store.create(plan.venue.folder)
@@ -42,27 +45,36 @@ def register(plan: StudyPlan) -> tuple[Store, str]:
         versions={"python": platform.python_version(), **versions},
         commitments=plan.commitments,
         analysis=plan.configs[0]["analysis"],
+        pid=os.getpid(),
+        job=job,
+        part=list(part) if part else None,
     )
     known = store.read(PlannedSearch)
     store.append([invocation, *(e.record for e in plan.entries if e.record.key not in known)])
     return store, invocation.key
 
 
-def unfinished(plan: StudyPlan, store: Store) -> list[Entry]:
+def unfinished(plan: StudyPlan) -> list[Entry]:
     """A search with failed runs counts, so that they are tried again."""
-    sound = {key for key, search in store.read(FinishedSearch).items() if not search.failed_runs}
+    folder = plan.venue.folder
+    finished = Store(folder).read(FinishedSearch) if Store.exists(folder) else {}
+    sound = {key for key, search in finished.items() if not search.failed_runs}
     return [entry for entry in plan.entries if entry.record.key not in sound]
 
 
-def run_study(plan: StudyPlan, opener: PoolOpener = open_pool) -> Store:
-    store, invocation = register(plan)
-    entries = unfinished(plan, store)
+def run_study(
+    plan: StudyPlan, opener: PoolOpener, job: str | None = None, part: Part | None = None
+) -> bool:
+    """Run it all, or one part, in the Slurm job `job`. Return whether every run succeeded."""
+    store, invocation = _register(plan, job, part)
+    if part:
+        plan = dataclasses.replace(plan, entries=tuple(share(plan.entries, part)))
+    entries = unfinished(plan)
     with Display() as display, contextlib.ExitStack() as stack:
         stored = len(plan.entries) - len(entries)
         display.say(f"study {plan.venue.study}: {len(plan.entries)} searches, {stored} stored")
         pool = functools.cache(lambda: stack.enter_context(opener(plan.venue)))
-        _Attempt(plan, store, invocation, display, pool).run(entries)
-    return store
+        return _Attempt(plan, store, invocation, display, pool).run(entries)
 
 
 class _Attempt:
@@ -77,11 +89,13 @@ class _Attempt:
         self._plan, self._store, self._display, self._pool = plan, store, display, pool
         self._progress = Progress(invocation, time.time(), "running", 0, 0, 0.0, 0.0, None)
 
-    def run(self, entries: Sequence[Entry]) -> None:
+    def run(self, entries: Sequence[Entry]) -> bool:
         state = "interrupted"
         try:
             self._store.append([self._progress])
             state = "failed" if entries and not self._search(entries) else "finished"
+            self._progress = dataclasses.replace(self._progress, fraction_done=1.0)
+            return state == "finished"
         except TimberantError:
             state = "failed"
             raise
@@ -108,4 +122,7 @@ class _Attempt:
         return not recorder.failed_searches
 
     def _show_facts(self, done: int, total: int) -> None:
+        if time.time() - self._progress.time > SILENCE_SECONDS / 4:
+            self._progress = dataclasses.replace(self._progress, time=time.time())
+            self._store.append([self._progress])
         self._display.show(0, f"optima and caps: {done}/{total} solved")

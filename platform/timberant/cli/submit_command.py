@@ -1,0 +1,46 @@
+"""`timberant submit`: checks a study, and hands it to Slurm."""
+
+import sys
+
+from timberant.study.compose import compose, hydra_parser
+
+
+def main(arguments: list[str]) -> int:
+    parser = hydra_parser("submit")
+    parser.allow_abbrev = False  # these two must not stay among the job's arguments
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument("--dry-run", action="store_true", help="print the batch script instead")
+    mode.add_argument("--wait", action="store_true", help="follow the job; exit with its code")
+    flags = parser.parse_intermixed_args(arguments)
+    configs = compose(parser, flags)
+    if not configs:
+        return 0
+
+    from timberant.cluster.capacity import advice
+    from timberant.cluster.follow import follow
+    from timberant.cluster.request import read_request
+    from timberant.cluster.script import batch_script
+    from timberant.cluster.submission import log_folder, submit
+    from timberant.study.commitments import check_commitments
+    from timberant.study.plan import plan_study
+    from timberant.study.run import unfinished
+
+    request = read_request(configs)
+    plan = plan_study(configs, [word for word in arguments if word not in ("--dry-run", "--wait")])
+    script = batch_script(plan, request)
+    check_commitments(plan)
+    print(*advice(unfinished(plan), plan.venue, request), sep="\n", file=sys.stderr)
+    if flags.dry_run:
+        print(script, end="")
+        return 0
+
+    jobs = submit(plan, request)
+    logs = log_folder(plan.venue.folder)
+    print(*jobs, sep="\n", flush=True)
+    closing = f", and job {jobs[1]} to write the tables" if request.array else ""
+    print(f"Submitted job {jobs[0]}{closing}. Logs go to {logs}", file=sys.stderr)
+    try:
+        return follow(jobs, logs) if flags.wait else 0
+    except KeyboardInterrupt:
+        print("The job goes on; `timberant cancel` ends it.", file=sys.stderr)
+        raise

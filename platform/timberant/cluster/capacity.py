@@ -1,0 +1,48 @@
+"""Sets the cores that a request asks for beside those that its sweep can use."""
+
+import re
+from collections.abc import Sequence
+
+from timberant.cluster.commands import SlurmError, slurm
+from timberant.cluster.request import SlurmRequest
+from timberant.study.config import Venue
+from timberant.study.plan import Entry
+
+FAR_ABOVE = 2
+
+
+def advice(entries: Sequence[Entry], venue: Venue, request: SlurmRequest) -> list[str]:
+    """For the searches that are still to be done."""
+    if not entries:
+        return ["Every search is stored already, so the job will only write the tables."]
+    busy = sum(entry.method.width(entry.assignment) for entry in entries)
+    most = 1 if venue.engine == "inline" else venue.workers
+    busy = min(busy, most * (request.array or 1)) if most else busy
+    runs = sum(entry.record.expected_runs for entry in entries)
+    cpus = request.cpus_per_node or _smallest_node(request.partition)
+    nodes = request.nodes * (request.array or 1)
+    asked = f"{nodes * cpus:,}" if cpus else f"{nodes} whole node(s)"
+    lines = [
+        f"Searches to do: {len(entries):,}, with about {runs:,} runs. They can keep about "
+        f"{busy:,} cores busy, and the request is for {asked}."
+    ]
+    if nodes * (cpus or 1) > FAR_ABOVE * busy:
+        lines.append(
+            "warning: the request is far above that, so most cores would idle. Lower slurm.nodes, "
+            "slurm.cpus_per_node or slurm.array, or add replicates."
+        )
+    return lines
+
+
+def _smallest_node(partition: str | None) -> int | None:
+    """In CPUs; None where there is no Slurm to ask."""
+    try:
+        rows = slurm("sinfo", "--noheader", "--format=%P %c")
+    except SlurmError:
+        return None
+    sizes = [
+        int(cpus)
+        for name, is_default, cpus in re.findall(r"^(\S+?)(\*?) (\d+)", rows, re.MULTILINE)
+        if (name in partition.split(",") if partition else is_default)
+    ]
+    return min(sizes, default=None)

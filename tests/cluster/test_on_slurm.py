@@ -1,0 +1,188 @@
+"""Studies on the real two-node Slurm. The `cluster` fixture checks what each leaves behind."""
+
+import contextlib
+import shlex
+import shutil
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from tests.cluster.slurm import HOSTS, counter
+from tests.study.commands import ROOT, SCRIPTED, SWEEP, findings, finish, stored_runs, wait_until
+
+pytestmark = pytest.mark.slurm
+
+SUBMIT = ["submit", *SWEEP, "slurm=test"]
+ENVIRONMENT = ["env", f"PYTHONPATH={ROOT}"]
+
+
+def hosts(folder, study="default"):
+    return set(stored_runs(folder, study).get("host", ()))
+
+
+def log_of(folder, job):
+    return (folder / f"results/default/slurm/{job}.log").read_text()
+
+
+def test_two_jobs_share_the_nodes_keep_their_tokens_and_match_a_local_run(
+    cluster, folder, undisturbed
+):
+    (folder / "brake").touch()
+    names = ["one", """a "b" $(touch pwned) %j #'"""]
+    quoted = ["one", "'" + names[1].replace("'", "\\'") + "'"]
+    waiting = [cluster.start(folder, *SUBMIT, f"study={name}", "--wait") for name in quoted]
+    jobs = [process.stdout.readline().strip() for process in waiting]
+    for name, process in zip(names, waiting, strict=True):
+        wait_until(lambda name=name: hosts(folder, name) == {"n1", "n2"}, process)
+    status = cluster.timberant(folder, "status", "one")[0]
+    assert "2 workers" in status
+    assert f"{jobs[0]} RUNNING on n[1-2]" in status
+    assert f"{jobs[1]} RUNNING" not in status
+
+    processes = [process for host in HOSTS for process in cluster.processes(host)]
+    raylets = [process for process in processes if process.name() == "raylet"]
+    tokens = {raylet.environ()["RAY_AUTH_TOKEN"] for raylet in raylets}
+    heads = {word for r in raylets for word in r.cmdline() if word.startswith("--gcs-address=")}
+    assert (len(raylets), len(tokens), len(heads)) == (4, 2, 2)
+    search = ["grep", "-rlF", "-D", "skip", "-f", "-", folder, *cluster.home.glob("lo[cg]*")]
+    assert not subprocess.run(search, input="\n".join(tokens).encode(), capture_output=True).stdout
+    assert not any(token in " ".join(p.cmdline()) for p in processes for token in tokens)
+
+    address = heads.pop().partition("=")[2]
+    stranger = ["run", *SWEEP, "study=stranger", f"ray_address={address}"]
+    refused = cluster.start(folder, *stranger, env={"HOME": str(folder)})
+    assert "token" in finish(refused, 1)[1].lower()
+
+    (folder / "brake").unlink()
+    for name, job, process in zip(names, jobs, waiting, strict=True):
+        assert "6 of 6 searches finished" in finish(process)[0]
+        assert cluster.field(job, "state") == "COMPLETED"
+        assert findings(folder, name) == undisturbed
+    assert not (folder / "pwned").exists()
+
+
+def test_the_time_limit_preemption_and_a_lost_head_requeue_up_to_a_bound(
+    cluster, folder, undisturbed
+):
+    (folder / "brake").touch()
+    command = [*SUBMIT, "slurm.nodes=1", "slurm.time=1", "slurm.requeues=2"]
+    job = cluster.timberant(folder, *command)[0].strip()
+
+    def restart(count):
+        wait_until(lambda: cluster.field(job, "restartcnt") == str(count))
+        cluster.wait_for(job, "PENDING")
+        assert "queued" in cluster.timberant(folder, "status")[0]
+        before = len(stored_runs(folder))
+        cluster.run("scontrol", "update", f"job={job}", "StartTime=now", "TimeLimit=10")
+        wait_until(lambda: len(stored_runs(folder)) > before)
+
+    restart(1)
+    assert "requeued (1 of 2)" in log_of(folder, job)
+    processes = cluster.processes(cluster.field(job, "batchhost"))
+    next(process for process in processes if process.name() == "gcs_server").kill()
+    restart(2)
+    assert "head has died" in log_of(folder, job)
+    cluster.run("scancel", "--batch", "--signal=TERM", job)  # as a preemption's grace time starts
+    assert cluster.wait_for(job, "FAILED", "PENDING", "COMPLETED", "CANCELLED") == "FAILED"
+    assert "used all 2 of its requeues" in log_of(folder, job)
+
+    (folder / "brake").unlink()
+    cluster.timberant(folder, *command, "engine=inline", "--wait")
+    assert findings(folder) == undisturbed
+
+
+def test_a_users_own_script_on_unequal_nodes_outlives_a_worker_node(cluster, folder, undisturbed):
+    (folder / "brake").touch()
+    wrap = shlex.join([*ENVIRONMENT, sys.executable, "-m", "timberant", "run", *SWEEP])
+    shape = ["--nodes=2", "--ntasks=3", "--output=log"]
+    job = cluster.run("sbatch", "--parsable", *shape, f"--wrap={wrap}", cwd=folder).strip()
+    wait_until(lambda: hosts(folder) == {"n1", "n2"})
+    assert "3 workers on 2 nodes" in (folder / "log").read_text()
+    assert f"scancel {job}" in cluster.timberant(folder, "cancel", "default")[0]
+
+    for process in cluster.processes("n2"):
+        with contextlib.suppress(psutil.Error):
+            if "janitor" not in " ".join(process.cmdline()):
+                process.kill()
+    (folder / "brake").unlink()
+    assert cluster.wait_for(job, "COMPLETED", "FAILED") == "COMPLETED"
+    assert findings(folder) == undisturbed
+
+
+def test_under_salloc_a_node_that_never_joins_is_named(cluster, folder, undisturbed):
+    stuck = folder / "bin/srun"
+    stuck.parent.mkdir()
+    stuck.write_text('#!/bin/sh\ncase "$*" in *=n2*) exec cat;; esac\nexec /usr/bin/srun "$@"\n')
+    stuck.chmod(0o755)
+    salloc = ["salloc", "--nodes=2", "env", f"PATH={stuck.parent}:/usr/bin:/bin"]
+    _, err = cluster.timberant(folder, "run", *SWEEP, "slurm.join_seconds=20", inside=salloc)
+    assert "node n2 has not joined after 20 seconds" in err
+    assert hosts(folder) == {"n1"}
+    assert findings(folder) == undisturbed
+
+
+def test_an_array_runs_the_data_as_submitted(cluster, folder, undisturbed):
+    array = ["slurm.nodes=1", "slurm.array=3", "engine=inline", "slurm.extra=--hold"]
+    waiting = cluster.start(folder, *SUBMIT, *array, "--wait")
+    jobs = [waiting.stdout.readline().strip() for _ in range(2)]
+    shutil.rmtree(folder / "wood")
+    cluster.run("scontrol", "release", ",".join(jobs))
+    out, err = finish(waiting)
+    assert "6 of 6 searches finished" in out
+    assert all(f"task {task}: " in err for task in range(3))
+    assert " 0 new runs" in log_of(folder, jobs[1]).splitlines()[-1]
+    assert hosts(folder) == {"n1", "n2"}
+    assert findings(folder) == undisturbed
+
+
+def test_a_printed_script_can_be_edited_and_handed_to_sbatch(cluster, folder, undisturbed):
+    array = ["slurm.nodes=1", "slurm.array=2", "engine=inline", "replicates=1"]
+    script = cluster.timberant(folder, *SUBMIT, *array, "--dry-run")[0]
+    edited = script.replace("replicates=1", "replicates=2")
+    cluster.run(*ENVIRONMENT, "sbatch", input=edited, cwd=folder)
+    wait_until(lambda: not cluster.run("squeue", "-h"))
+    assert findings(folder) == undisturbed
+
+
+def test_cancel_ends_every_process_and_keeps_the_runs(cluster, folder):
+    (folder / "brake").touch()
+    waiting = cluster.start(folder, *SUBMIT, "--wait")
+    job = waiting.stdout.readline().strip()
+    wait_until(lambda: hosts(folder) == {"n1", "n2"}, waiting)
+    assert f"Cancelled job {job}" in cluster.timberant(folder, "cancel", "default")[0]
+    finish(waiting, 1)
+    assert cluster.field(job, "state") == "CANCELLED"
+    assert "unfinished" in cluster.timberant(folder, "status", "default")[0]
+
+
+def test_failed_runs_changed_code_and_a_refusal_are_reported(cluster, folder):
+    shutil.copy(ROOT / "tests/study/scripted.py", folder / "mine.py")
+    command = ["submit", *SCRIPTED, "instance=wood", "method=fixed", "engine=inline", "--wait"]
+    command.append("solver._target_=mine.Scripted")
+
+    _, err = cluster.timberant(folder, *command, "slurm.partition=nowhere", code=1)
+    assert "invalid partition" in err
+    assert not (folder / "results/default").exists()
+
+    out, err = cluster.timberant(folder, *command, "solver.raises_at=0.5", code=1)
+    assert "on purpose" in err
+    assert cluster.field(out.split()[0], "state") == "FAILED"
+
+    waiting = cluster.start(folder, *command, "study=changed", "slurm.extra=--hold")
+    job = waiting.stdout.readline().strip()
+    with (folder / "mine.py").open("a") as file:
+        file.write("TWEAK = 1\n")
+    cluster.run("scontrol", "release", job)
+    assert "the code has changed since this job was submitted: mine" in finish(waiting, 2)[1]
+
+
+def test_the_kernel_counts_an_attempt_without_a_route():
+    """What the `cluster` fixture relies on: here, n1 is sought from a host with no network."""
+    probe = (
+        "import socket; socket.socket(type=socket.SOCK_DGRAM).connect_ex(('10.77.0.11', 1));"
+        "print(open('/proc/self/net/snmp').read())"
+    )
+    snmp = subprocess.check_output(["unshare", "--net", sys.executable, "-c", probe], text=True)
+    assert counter(snmp, "OutNoRoutes") == 1
