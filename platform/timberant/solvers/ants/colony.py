@@ -12,23 +12,27 @@ from timberant.solvers.ants.books import (
     erase_plan,
     price_routes,
 )
+from timberant.solvers.ants.equals import add_equal, differs
+from timberant.solvers.ants.longest import build_path
+from timberant.solvers.ants.odds import tabulate
 from timberant.solvers.ants.shortcut import Blend, shortcut
-from timberant.solvers.ants.state import Colony, Progress, Rules, Terrain
-from timberant.solvers.ants.trail import lay_trail, reset_pheromone, survey
+from timberant.solvers.ants.state import ANT_SYSTEM, MAX_MIN, Colony, Progress, Rules, Terrain
+from timberant.solvers.ants.trail import reset_pheromone, survey
 from timberant.solvers.ants.tree import harvest
+from timberant.solvers.ants.updates import update_acs, update_as, update_max_min, worth_of
 from timberant.solvers.ants.walk import build_tree
 from timberant.solvers.compiled import kernel
 
 
 @kernel(allocates=False)
 def advance(terrain: Terrain, rules: Rules, colony: Colony, iterations: int, trace: Amounts) -> int:
-    """Run at most so many iterations. Returns the rows of (iteration, objective) put in `trace`."""
+    """Run at most so many iterations. Returns the rows of (iteration, loss) put in `trace`."""
     progress, rows = colony.progress, 0
     for _ in range(iterations):
         if progress.iteration == 0 or progress.stale >= rules.restart_after:
             _restart(terrain, rules, colony)
         progress.stale += 1
-        feasible = False
+        feasible, equals = False, progress.equals
         for haul in range(len(terrain.roads.mill)):
             feasible |= _try_haul(terrain, rules, colony, haul)
         progress.iteration += 1
@@ -37,13 +41,14 @@ def advance(terrain: Terrain, rules: Rules, colony: Colony, iterations: int, tra
         if progress.stale == 0 and _leader_is_best(terrain, colony):
             copy_plan(colony.leader, colony.best)
             balance(terrain.roads, terrain.tariff, colony.best)
+            progress.equals = 0
         objective = judge.objective(terrain, colony.best)
         improved = objective < progress.objective
         if improved:
             progress.objective = objective
             trace[rows, 0], trace[rows, 1] = progress.iteration, objective
             rows += 1
-        progress.done = _must_stop(rules, progress, feasible, improved)
+        progress.done = _must_stop(rules, progress, feasible, improved or progress.equals > equals)
         if progress.done or rows == len(trace):
             break
     return rows
@@ -65,29 +70,27 @@ def _leader_is_best(terrain: Terrain, colony: Colony) -> bool:
 
 
 @kernel(inline=True)
-def _must_stop(rules: Rules, progress: Progress, feasible: bool, improved: bool) -> bool:
+def _must_stop(rules: Rules, progress: Progress, feasible: bool, gained: bool) -> bool:
     """Section 3.4: too long in stage I, too many infeasible in a row, or too many no better."""
     if not rules.counts_stagnation or progress.objective == np.inf:
         return progress.iteration >= rules.iterations
     progress.infeasible = 0 if feasible else progress.infeasible + 1
-    progress.unimproved = 0 if improved else progress.unimproved + feasible
+    progress.unimproved = 0 if gained else progress.unimproved + feasible
     return max(progress.infeasible, progress.unimproved) >= rules.iterations
 
 
 @kernel(inline=True)
 def _try_haul(terrain: Terrain, rules: Rules, colony: Colony, haul: int) -> bool:
     """Build new routes for one haul, and judge them. Returns whether they keep the cap."""
-    roads, leader, tree, labels = terrain.roads, colony.leader, colony.tree, colony.labels
+    leader = colony.leader
     by_cost = _enter_stage(terrain, rules, colony, haul) and not terrain.wants_least_sediment
     trades_off = by_cost and judge.cap_of(terrain, haul) < np.inf
     blend = Blend(1.0, 0.0) if by_cost else Blend(0.0, 1.0)
     if trades_off:
         blend = judge.draw_blend(terrain, rules, colony, haul)
-
-    size = build_tree(roads, haul, colony.trail.odds, colony.ants, tree)
-    shortcut(roads, leader, blend, tree, size, labels)
-    count = harvest(roads, tree, size, colony.routes)
-    price = price_routes(roads, leader, colony.routes, count)
+    # Under a cap, 1-opt can undo the best plan at every price, so some plans are spared it.
+    refines = not trades_off or colony.progress.iteration % 16 != 15
+    count, price = _build(terrain, colony, haul, blend, refines)
 
     feasible = judge.would_keep_cap(terrain, leader, haul, price)
     leads = judge.beats(terrain, leader, haul, price)
@@ -98,8 +101,22 @@ def _try_haul(terrain: Terrain, rules: Rules, colony: Colony, haul: int) -> bool
     elif trades_off:
         judge.adjust_price(colony, haul, feasible, 0.01)
     if leads or colony.progress.age == 0:
-        _follow(terrain, rules, colony, haul, count, price)
-    _offer_to_best(terrain, colony, haul, count, price)
+        leads, colony.progress.stale = True, 0
+    elif terrain.wants_longest_path and judge.ties(terrain, leader, haul, price):
+        leads = differs(leader.in_plan, colony.routes, count)  # Lengths form wide plateaus.
+    if leads:
+        enter_routes(terrain.roads, haul, colony.routes, count, price.hauling, leader)
+        balance(terrain.roads, terrain.tariff, leader)
+    is_new_equal = _offer_to_best(terrain, colony, haul, count, price)
+    if rules.system == MAX_MIN:
+        has_changed = update_max_min(terrain, rules, colony, haul, count, leads, is_new_equal)
+    elif rules.system == ANT_SYSTEM:
+        worth = worth_of(colony, haul, price, blend)
+        has_changed = update_as(terrain, rules, colony, haul, count, worth)
+    else:
+        has_changed = update_acs(terrain, rules, colony, haul, count)
+    if has_changed:
+        tabulate(terrain.roads, haul, colony.trail.odds)
     return feasible
 
 
@@ -115,29 +132,39 @@ def _enter_stage(terrain: Terrain, rules: Rules, colony: Colony, haul: int) -> b
         colony.in_stage_two[haul] = stage_two
         lambda_, beta = rules.lambda_ if stage_two else 0.0, rules.pheromone.beta
         survey(terrain.roads, terrain.tariff, terrain.typical, haul, lambda_, beta, colony.trail)
+        tabulate(terrain.roads, haul, colony.trail.odds)
     return stage_two
 
 
 @kernel(inline=True)
-def _offer_to_best(terrain: Terrain, colony: Colony, haul: int, count: int, price: Price) -> None:
-    roads, best = terrain.roads, colony.best
-    if len(roads.mill) > 1:
-        price = price_routes(roads, best, colony.routes, count)
-    if colony.progress.iteration == 0 or judge.beats(terrain, best, haul, price):
-        enter_routes(roads, haul, colony.routes, count, price.hauling, best)
-        balance(roads, terrain.tariff, best)
+def _build(
+    terrain: Terrain, colony: Colony, haul: int, blend: Blend, refines: bool
+) -> tuple[int, Price]:
+    """Fill `routes`. Returns their count, and what they would add to the leader."""
+    roads, odds, tree = terrain.roads, colony.trail.odds, colony.tree
+    if terrain.wants_longest_path:
+        length, count = build_path(roads, odds, colony.ants, tree, colony.routes)
+        missed = float(len(roads.supply) - length)
+        return count, Price(missed, missed, 0.0)
+    size = build_tree(roads, haul, odds, colony.ants, tree)
+    if refines:
+        shortcut(roads, colony.leader, blend, tree, size, colony.labels)
+    count = harvest(roads, tree, size, colony.routes)
+    return count, price_routes(roads, colony.leader, colony.routes, count)
 
 
 @kernel(inline=True)
-def _follow(
-    terrain: Terrain, rules: Rules, colony: Colony, haul: int, count: int, price: Price
-) -> None:
-    """Make the routes at hand the leader's, and reward them."""
-    roads, tariff, routes = terrain.roads, terrain.tariff, colony.routes
-    colony.progress.stale = 0
-    enter_routes(roads, haul, routes, count, price.hauling, colony.leader)
-    balance(roads, tariff, colony.leader)
-    lambda_ = rules.lambda_ if colony.in_stage_two[haul] else 0.0
-    lay_trail(
-        roads, tariff, terrain.typical, haul, lambda_, rules.pheromone, routes, count, colony.trail
-    )
+def _offer_to_best(terrain: Terrain, colony: Colony, haul: int, count: int, price: Price) -> bool:
+    """Returns whether the routes joined the set of equals."""
+    roads, routes, best, progress = terrain.roads, colony.routes, colony.best, colony.progress
+    if len(roads.mill) > 1:
+        price = price_routes(roads, best, routes, count)
+    if progress.iteration == 0 or judge.beats(terrain, best, haul, price):
+        enter_routes(roads, haul, routes, count, price.hauling, best)
+        balance(roads, terrain.tariff, best)
+        progress.equals = 0
+    elif progress.equals < len(colony.equals) and judge.ties(terrain, best, haul, price):
+        is_new = add_equal(roads, haul, routes, count, best.in_plan, colony.equals, progress.equals)
+        progress.equals += is_new
+        return is_new
+    return False

@@ -50,6 +50,16 @@ def beats(terrain: Terrain, books: Books, haul: int, price: Price) -> bool:
 
 
 @kernel(inline=True)
+def ties(terrain: Terrain, books: Books, haul: int, price: Price) -> bool:
+    """For routes that do not beat the plan's: whether they are as good, and keep the cap."""
+    if terrain.wants_least_sediment:
+        is_level = BETTER * price.sediment <= books.own_sediment[haul]
+    else:
+        is_level = BETTER * price.cost <= books.own_cost[haul]
+    return is_level and would_keep_cap(terrain, books, haul, price)
+
+
+@kernel(inline=True)
 def beats_at_a_price(books: Books, haul: int, price: Price, per_ton: float) -> bool:
     """Under soft caps: less cost, with sediment paid for, whatever the cap."""
     held = books.own_cost[haul] + per_ton * books.own_sediment[haul]

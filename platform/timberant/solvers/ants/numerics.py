@@ -21,14 +21,14 @@ def new_stream(seed: int) -> Stream:
 
 @kernel(inline=True)
 def uniform(stream: Stream) -> float:
-    """The next number in [0, 1)."""
-    return float(np.int64(_next_bits(stream) >> np.uint64(11))) * 2.0**-53
+    """The next number in [0, 1). With 32 bits, no rounding can carry it to the end of a wheel."""
+    return float(np.int64(_next_bits(stream) >> np.uint64(32))) * 2.0**-32
 
 
 @kernel(inline=True)
-def coarse_uniform(stream: Stream) -> np.float32:
-    """The next number in [0, 1), in single precision."""
-    return np.float32(np.int32(_next_bits(stream) >> np.uint64(40))) * np.float32(2.0**-24)
+def below(stream: Stream, count: int) -> np.uint32:
+    """The next whole number under `count`: `int(count * uniform(stream))`, but quicker."""
+    return np.uint32((_next_bits(stream) >> np.uint64(32)) * np.uint64(count) >> np.uint64(32))
 
 
 @kernel(inline=True)

@@ -7,20 +7,17 @@ one of its routes; the copies are numbered through, so a node or an arc also nam
 
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from timberant.errors import InputError
-from timberant.problem.instance import Amounts, Instance
+from timberant.problem.instance import Amounts, Indices, Instance
+from timberant.solvers.ants.arcs import Arcs, Flags, Numbers, blocks, reached, towards
+from timberant.solvers.ants.lanes import LANES
 from timberant.solvers.compiled import kernel
 
 Ids = NDArray[np.uint32]
 """Unsigned, so that numba does not test each index for being negative."""
-Flags = NDArray[np.bool_]
-_Numbers = NDArray[np.int64]
 
 
 class Roads(NamedTuple):
@@ -35,11 +32,17 @@ class Roads(NamedTuple):
     source: Ids
     # By node.
     first_arc: Ids
+    neighbour: Ids
+    """A row of `LANES`: the heads of its arcs if all fit, padded with the node itself."""
     supply: Amounts
     is_source: Flags
     # By arc.
     head: Ids
     link: Ids
+    is_forward: Flags
+    """Whether it runs from its link's tail to its head."""
+    reverse: Ids
+    """The same link the other way; the number of arcs if there is none."""
     haul: Ids
     variable_cost: Amounts
     """Discounted."""
@@ -65,103 +68,95 @@ def offsets(counts: ArrayLike) -> Ids:
     return ids(np.concatenate([[0], np.cumsum(counts)]))
 
 
-class Arcs(NamedTuple):
-    """Directions of travel, sorted by tail and then by link."""
-
-    tail: _Numbers
-    head: _Numbers
-    link: _Numbers
-
-    @classmethod
-    def of(cls, instance: Instance) -> "Arcs":
-        links = instance.links
-        forward = np.flatnonzero(links.tail != links.head)
-        back = forward[~links.oneway[forward]]
-        tail = np.concatenate([links.tail[forward], links.head[back]]).astype(np.int64)
-        head = np.concatenate([links.head[forward], links.tail[back]]).astype(np.int64)
-        link = np.concatenate([forward, back])
-        return cls(tail, head, link).select(np.lexsort((link, tail)))
-
-    def select(self, which: Flags | _Numbers) -> "Arcs":
-        return Arcs(self.tail[which], self.head[which], self.link[which])
-
-
 def lay_out(instance: Instance) -> Layout:
     sales, size = instance.sales, len(instance.nodes)
     arcs = Arcs.of(instance)
-    block = _blocks(arcs)
-    useful = {mill: _towards(mill, arcs, block, size) for mill in set(sales.mill.tolist())}
-    hauls = sorted(set(zip(sales.period.tolist(), sales.mill.tolist(), strict=True)))
-
+    block = blocks(arcs)
+    useful = {mill: towards(mill, arcs, block, size) for mill in set(sales.mill.tolist())}
     start = np.zeros(len(sales), dtype=np.int64)
-    mills, first_node, copies = [], [0], []
-    for period, mill in hauls:
+    hauls: list[_Haul] = []
+    for period, mill in hauls_of(instance):
         members = (sales.period == period) & (sales.mill == mill)
         _require_a_way(instance, sales.node[members], mill, useful[mill])
-        reached = _reached(sales.node[members], useful[mill], size)
-        number = first_node[-1] + np.cumsum(reached) - 1
-        own = useful[mill].select(reached[useful[mill].tail])
-        copies.append(Arcs(number[own.tail], number[own.head], own.link))
+        first = hauls[-1].end if hauls else 0
+        number, own = _copy(sales.node[members], useful[mill], size, first)
         start[members] = number[sales.node[members]]
-        mills.append(number[mill])
-        first_node.append(number[-1] + 1)
+        hauls.append(_Haul(period, number[mill], own, number[-1] + 1))
+    return _join(instance, hauls, start, sales.volume)
 
-    tail, head, link = (np.concatenate(column) for column in zip(*copies, strict=True))
-    periods = ids([period for period, _ in hauls])
+
+def lay_out_for_paths(instance: Instance) -> Layout:
+    """For case V: one haul of all that can be reached. The path's start stands as its mill."""
+    source = instance.sales.node[:1]
+    number, own = _copy(source, Arcs.of(instance), len(instance.nodes), 0)
+    haul = _Haul(0, number[source[0]], own, number[-1] + 1)
+    return _join(instance, [haul], number[source], np.zeros(1))
+
+
+def hauls_of(instance: Instance) -> list[tuple[int, int]]:
+    """The period and the mill of each."""
+    sales = instance.sales
+    return sorted(set(zip(sales.period.tolist(), sales.mill.tolist(), strict=True)))
+
+
+class _Haul(NamedTuple):
+    period: int
+    mill: int
+    arcs: Arcs
+    end: int
+    """One past its last node."""
+
+
+def _copy(sources: Indices, arcs: Arcs, size: int, first: int) -> tuple[Numbers, Arcs]:
+    """Number the nodes that can be reached from `first` on, and give their arcs."""
+    is_reached = reached(sources, arcs, size)
+    number = first + np.cumsum(is_reached) - 1
+    own = arcs.select(is_reached[arcs.tail])
+    return number, own._replace(tail=number[own.tail], head=number[own.head])
+
+
+def _join(instance: Instance, hauls: list[_Haul], start: Numbers, volume: Amounts) -> Layout:
+    periods, mills, copies, ends = zip(*hauls, strict=True)
+    tail, head, link, is_forward = (np.concatenate(column) for column in zip(*copies, strict=True))
     haul = np.repeat(np.arange(len(hauls)), [len(copy.link) for copy in copies])
-    source = np.setdiff1d(start, mills)
+    source, size = np.setdiff1d(start, mills), ends[-1]
     roads = Roads(
-        period=periods,
+        period=ids(periods),
         mill=ids(mills),
-        first_node=ids(first_node),
-        first_source=ids(np.searchsorted(source, first_node)),
+        first_node=ids([0, *ends]),
+        first_source=ids(np.searchsorted(source, [0, *ends])),
         source=ids(source),
-        first_arc=offsets(np.bincount(tail, minlength=first_node[-1])),
-        supply=np.bincount(start, sales.volume, minlength=first_node[-1]).astype(np.float64),
-        is_source=np.isin(np.arange(first_node[-1]), source),
+        first_arc=offsets(np.bincount(tail, minlength=size)),
+        neighbour=_neighbours(tail, head, size),
+        supply=np.bincount(start, volume, minlength=size).astype(np.float64),
+        is_source=np.isin(np.arange(size), source),
         head=ids(head),
         link=ids(link),
+        is_forward=is_forward,
+        reverse=_reverses(haul, link),
         haul=ids(haul),
-        variable_cost=instance.links.variable_cost[link] * instance.discount[periods[haul]],
+        variable_cost=instance.links.variable_cost[link] * instance.discount[ids(periods)[haul]],
     )
     return Layout(roads, tuple(start.tolist()))
 
 
-def _blocks(arcs: Arcs) -> _Numbers:
-    """Number each arc's biconnected component."""
-    ends = list(zip(arcs.tail.tolist(), arcs.head.tolist(), strict=True))
-    block = {}
-    for number, edges in enumerate(nx.biconnected_component_edges(nx.Graph(ends))):
-        for tail, head in edges:
-            block[tail, head] = block[head, tail] = number
-    return np.array([block[pair] for pair in ends], dtype=np.int64)
+def _neighbours(tail: Numbers, head: Numbers, size: int) -> Ids:
+    table = np.repeat(np.arange(size), LANES).reshape(size, LANES)
+    fits = np.bincount(tail)[tail] <= LANES
+    lane = np.arange(len(tail)) - np.searchsorted(tail, tail)
+    table[tail[fits], lane[fits]] = head[fits]
+    return ids(table.ravel())
 
 
-def _towards(mill: int, arcs: Arcs, block: _Numbers, size: int) -> Arcs:
-    """Drop the arcs into dead ends, which an ant could only enter and back out of.
-
-    Every simple path from a node to the mill leaves that node within the same block.
-    """
-    _, onward = breadth_first_order(_matrix(arcs.head, arcs.tail, size), mill)
-    on_a_path = onward[arcs.tail] == arcs.head
-    exit_block = np.full(size, -1)
-    exit_block[arcs.tail[on_a_path]] = block[on_a_path]
-    leads_on = (onward[arcs.head] >= 0) | (arcs.head == mill)
-    return arcs.select((block == exit_block[arcs.tail]) & leads_on)
+def _reverses(haul: Numbers, link: Numbers) -> Ids:
+    order = np.lexsort((link, haul))
+    pairs = np.flatnonzero((np.diff(haul[order]) == 0) & (np.diff(link[order]) == 0))
+    reverse = np.full(len(link), len(link))
+    reverse[order[pairs]], reverse[order[pairs + 1]] = order[pairs + 1], order[pairs]
+    return ids(reverse)
 
 
-def _reached(sources: NDArray[np.int32], arcs: Arcs, size: int) -> Flags:
-    root = np.full(len(sources), size)
-    matrix = _matrix(np.append(arcs.tail, root), np.append(arcs.head, sources), size + 1)
-    return np.isin(np.arange(size), breadth_first_order(matrix, size, return_predecessors=False))
-
-
-def _matrix(tail: _Numbers, head: _Numbers, size: int) -> csr_array:
-    ends = (tail.astype(np.int32), head.astype(np.int32))
-    return csr_array((np.ones(len(tail)), ends), shape=(size, size))
-
-
-def _require_a_way(instance: Instance, sources: NDArray[np.int32], mill: int, arcs: Arcs) -> None:
+def _require_a_way(instance: Instance, sources: Indices, mill: int, arcs: Arcs) -> None:
     stranded = np.setdiff1d(sources, np.append(arcs.tail, mill))
     if len(stranded):
         names = instance.nodes

@@ -11,9 +11,9 @@ import numpy as np
 
 from timberant.problem.instance import Amounts
 from timberant.solvers.ants.books import Books
+from timberant.solvers.ants.lanes import LANES, any_below, first_least, gather, load
 from timberant.solvers.ants.roads import Roads
 from timberant.solvers.ants.tree import Tree
-from timberant.solvers.ants.walk import LANES
 from timberant.solvers.compiled import kernel
 
 
@@ -46,7 +46,7 @@ def shortcut(
     """Change the tree's exits. Nodes that lose their traffic stay until the harvest."""
     for place in range(size):
         node = tree.order[np.uint32(size - 1 - place)]
-        tree.load[roads.head[tree.exit[node]]] += tree.load[node]
+        tree.load[tree.parent[node]] += tree.load[node]
 
     for place in range(size):
         node = tree.order[place]
@@ -55,7 +55,7 @@ def shortcut(
         if tree.is_junction[node]:
             while labels.toll[node] != 0.0:
                 labels.toll[node] = 0.0
-                node = roads.head[tree.exit[node]]
+                node = tree.parent[node]
 
     for place in range(size):
         labels.toll[tree.order[place]] = np.inf
@@ -66,31 +66,33 @@ def _relabel(
     roads: Roads, books: Books, blend: Blend, node: np.uint32, tree: Tree, labels: Labels
 ) -> None:
     first, end = roads.first_arc[node], roads.first_arc[node + 1]
-    load, exit = blend.per_dollar * tree.load[node], tree.exit[node]
-    least = _value(roads, books, blend, load, exit, labels)
-    may_improve = end - first > LANES
-    for lane in range(LANES):
-        arc = np.uint32(min(first + lane, end - 1))
-        may_improve |= _value(roads, books, blend, load, arc, labels) < least
-    if may_improve:
+    volume = blend.per_dollar * tree.load[node]
+    distance, toll = _labels_by(roads, books, blend, tree.exit[node], tree.parent[node], labels)
+    least = volume * distance + toll
+    if end - first > LANES:
+        exit = tree.exit[node]
         for arc in range(first, end):
-            value = _value(roads, books, blend, load, arc, labels)
-            if value < least:
-                least, exit = value, np.uint32(arc)
-        tree.exit[node] = exit
-    labels.distance[node] = roads.variable_cost[exit] + labels.distance[roads.head[exit]]
-    labels.toll[node] = _toll(roads, books, blend, exit, labels)
+            distance, toll = _labels_by(roads, books, blend, arc, roads.head[arc], labels)
+            if volume * distance + toll < least:
+                least, exit = volume * distance + toll, np.uint32(arc)
+    else:  # The same, for all arcs at once.
+        heads = roads.neighbour
+        distances = load(roads.variable_cost, first, end) + gather(labels.distance, heads, node)
+        tolls = blend.per_dollar * load(books.added_cost, first, end)
+        tolls = tolls + blend.per_ton * load(books.added_sediment, first, end)
+        values = volume * distances + (tolls + gather(labels.toll, heads, node))
+        if not any_below(values, least):
+            labels.distance[node], labels.toll[node] = distance, toll
+            return
+        exit = np.uint32(first + first_least(values))
+    tree.exit[node], tree.parent[node] = exit, roads.head[exit]
+    distance, toll = _labels_by(roads, books, blend, exit, roads.head[exit], labels)
+    labels.distance[node], labels.toll[node] = distance, toll
 
 
 @kernel(inline=True)
-def _value(
-    roads: Roads, books: Books, blend: Blend, load: float, arc: int, labels: Labels
-) -> float:
-    hauling = load * (roads.variable_cost[arc] + labels.distance[roads.head[arc]])
-    return hauling + _toll(roads, books, blend, arc, labels)
-
-
-@kernel(inline=True)
-def _toll(roads: Roads, books: Books, blend: Blend, arc: int, labels: Labels) -> float:
+def _labels_by(
+    roads: Roads, books: Books, blend: Blend, arc: int, head: np.uint32, labels: Labels
+) -> tuple[float, float]:
     own = blend.per_dollar * books.added_cost[arc] + blend.per_ton * books.added_sediment[arc]
-    return own + labels.toll[roads.head[arc]]
+    return roads.variable_cost[arc] + labels.distance[head], own + labels.toll[head]

@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+from timberant.problem.cases import has_caps
+from timberant.problem.instance import Amounts
+from timberant.problem.plan import Plan
 from timberant.problem.problem import Goal, Problem
 from timberant.settings import require
 from timberant.solvers.ants.run import run_colony
-from timberant.solvers.ants.state import Rules
+from timberant.solvers.ants.state import ANT_SYSTEM, COLONY_SYSTEM, Rules
 from timberant.solvers.ants.trail import Pheromone
 from timberant.solvers.solver import Solution
 
@@ -15,8 +18,8 @@ _NEVER = 2**62
 
 
 @dataclass(frozen=True)
-class Mmas:
-    """The dissertation's Max-Min Ant System (chapter 3): a fixed number of iterations."""
+class AntSolver:
+    """What all of them share."""
 
     alpha: float = 0.6
     beta: float = 0.6
@@ -25,50 +28,85 @@ class Mmas:
     iterations: int = 10_000
     q: float = 1.0
     initial_pheromone: float = 1e-5
-    min_pheromone: float = 1e-5
-    max_pheromone: float = 1e-2
     restart_after: int | None = None
     soft_caps: bool = False
 
-    goals: ClassVar[tuple[Goal, ...]] = (Goal.COST, Goal.SEDIMENT)
-    _counts_stagnation: ClassVar[bool] = False
+    goals: ClassVar[tuple[Goal, ...]] = tuple(Goal)
 
     def __post_init__(self) -> None:
-        for key in ("alpha", "beta"):
-            value = getattr(self, key)
-            require(0 <= value <= 10, f"solver.{key}", value, "from 0 to 10")
-        for key, share in (("rho", self.rho), ("lambda", self.lambda_ or 0)):
-            require(0 <= share <= 1, f"solver.{key}", share, "from 0 to 1")
-        for key in ("iterations", "restart_after"):
-            count = getattr(self, key)
-            require(count is None or 1 <= count <= 1e18, f"solver.{key}", count, "from 1 to 1e18")
-        for key in ("q", "initial_pheromone", "min_pheromone", "max_pheromone"):
-            value = getattr(self, key)
-            require(1e-20 <= value <= 1e20, f"solver.{key}", value, "from 1e-20 to 1e20")
-        least, most = self.min_pheromone, self.max_pheromone
-        require(least <= most, "solver.max_pheromone", most, f"at least min_pheromone, {least}")
+        self._require_range(0, 10, "alpha", "beta")
+        self._require_range(0, 1, "rho", "lambda_")
+        self._require_range(1, 1e18, "iterations", "restart_after")
+        self._require_range(1e-20, 1e20, "q", "initial_pheromone")
 
     def prepare(self, problem: Problem) -> None:
         run_colony(problem, self.rules(problem)._replace(iterations=1, counts_stagnation=False), 0)
 
     def solve(self, problem: Problem, seed: int) -> Solution:
-        return run_colony(problem, self.rules(problem), seed)
+        return run_colony(problem, self.rules(problem), seed)[0]
+
+    def solve_guided(
+        self, problem: Problem, seed: int, boost: Amounts | None, effort: float
+    ) -> tuple[Solution, list[Plan]]:
+        """GuidedACO (Algorithm 7): the solution, and other plans that are as good.
+
+        It stops on ACOLS's counters, at `effort` times `iterations`. `boost` is `boost_from`'s.
+        """
+        patience = math.ceil(effort * self.iterations)
+        rules = self.rules(problem)._replace(
+            iterations=patience, counts_stagnation=True, is_guided=True
+        )
+        return run_colony(problem, rules, seed, boost)
 
     def rules(self, problem: Problem) -> Rules:
-        least, most = self.min_pheromone, self.max_pheromone
+        # Types are fixed: a whole number in place of a float would compile the kernel again.
+        least, most = self._bounds()
         initial = min(max(self.initial_pheromone, least), most)
         settings = (self.alpha, self.beta, self.rho, self.q, initial, least, most)
-        lambda_ = _default_lambda(problem) if self.lambda_ is None else self.lambda_
-        # Floats throughout: a whole number would make numba compile the kernel again.
-        pheromone = Pheromone(*map(float, settings))
         return Rules(
-            pheromone,
-            float(lambda_),
-            int(self.iterations),
-            self._counts_stagnation,
-            int(self.restart_after or _NEVER),
-            bool(self.soft_caps),
+            pheromone=Pheromone(*map(float, settings)),
+            lambda_=float(self._lambda(problem)),
+            iterations=int(self.iterations),
+            restart_after=int(self.restart_after or _NEVER),
+            soft_caps=bool(self.soft_caps),
         )
+
+    def _bounds(self) -> tuple[float, float]:
+        """Only against underflow."""
+        return 1e-30, math.inf
+
+    def _lambda(self, problem: Problem) -> float:
+        """By default as in Table 2.2: 1 in case I, 0.7 in II and III, 0 in IV."""
+        if problem.goal is Goal.LONGEST_PATH:
+            return 1.0
+        if self.lambda_ is not None:
+            return self.lambda_
+        if problem.goal is Goal.SEDIMENT:
+            return 0.0
+        return 0.7 if has_caps(problem) else 1.0
+
+    def _require_range(self, low: float, high: float, *fields: str) -> None:
+        for field in fields:
+            value = getattr(self, field)
+            if value is not None and not low <= value <= high:
+                require(False, f"solver.{field.rstrip('_')}", value, f"from {low:g} to {high:g}")
+
+
+@dataclass(frozen=True)
+class Mmas(AntSolver):
+    """The dissertation's Max-Min Ant System (chapter 3): a fixed number of iterations."""
+
+    min_pheromone: float = 1e-5
+    max_pheromone: float = 1e-2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_range(1e-20, 1e20, "min_pheromone", "max_pheromone")
+        least, most = self._bounds()
+        require(least <= most, "solver.max_pheromone", most, f"at least min_pheromone, {least}")
+
+    def _bounds(self) -> tuple[float, float]:
+        return self.min_pheromone, self.max_pheromone
 
 
 @dataclass(frozen=True)
@@ -78,11 +116,42 @@ class Acols(Mmas):
     restart_after: int | None = 1000
     soft_caps: bool = True
 
-    _counts_stagnation: ClassVar[bool] = True
+    def rules(self, problem: Problem) -> Rules:
+        return super().rules(problem)._replace(counts_stagnation=True)
 
 
-def _default_lambda(problem: Problem) -> float:
-    """Table 2.2: 1 in case I, 0.7 in II and III, 0 in IV."""
-    if problem.goal is Goal.SEDIMENT:
-        return 0.0
-    return 0.7 if any(map(math.isfinite, problem.caps)) else 1.0
+@dataclass(frozen=True)
+class AntSystem(AntSolver):
+    """Dorigo's Ant System (dissertation, equations 1.2 and 1.3)."""
+
+    alpha: float = 1.0
+    beta: float = 0.1
+    rho: float = 0.99
+    initial_pheromone: float = 1.0
+    ants: int = 10
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_range(1, 1e18, "ants")
+
+    def rules(self, problem: Problem) -> Rules:
+        return super().rules(problem)._replace(system=ANT_SYSTEM, ants=int(self.ants))
+
+
+@dataclass(frozen=True)
+class AntColonySystem(AntSystem):
+    """Dorigo and Gambardella's Ant Colony System (dissertation, equations 1.4 and 1.5)."""
+
+    beta: float = 0.6
+    rho: float = 0.5
+    initial_pheromone: float = 0.1
+    q0: float = 0.9
+    phi: float = 0.1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_range(0, 1, "q0", "phi")
+
+    def rules(self, problem: Problem) -> Rules:
+        rules = super().rules(problem)
+        return rules._replace(system=COLONY_SYSTEM, q0=float(self.q0), phi=float(self.phi))

@@ -6,11 +6,15 @@ import numpy as np
 
 from timberant.problem.instance import Amounts
 from timberant.solvers.ants.books import Books, Tariff, new_books
+from timberant.solvers.ants.equals import MOST_EQUALS
 from timberant.solvers.ants.roads import Flags, Roads
 from timberant.solvers.ants.shortcut import Labels, new_labels
 from timberant.solvers.ants.trail import Pheromone, Trail, Typical, new_trail
 from timberant.solvers.ants.tree import Routes, Tree, new_routes, new_tree
 from timberant.solvers.ants.walk import Ants, new_ants
+
+MAX_MIN, ANT_SYSTEM, COLONY_SYSTEM = range(3)
+"""The rules for pheromone. ACOLS shares the first with MMAS."""
 
 Progress = Any
 """A numpy record of the fields below, which kernels change in place."""
@@ -22,6 +26,7 @@ _PROGRESS = np.dtype(
         ("stale", "i8"),  # iterations since the leader last changed
         ("infeasible", "i8"),
         ("unimproved", "i8"),
+        ("equals", "i8"),  # rows in use
         ("objective", "f8"),  # the best plan's; infinite while it breaks a cap
         ("done", "?"),
     ],
@@ -36,16 +41,26 @@ class Terrain(NamedTuple):
     tariff: Tariff
     typical: Typical
     wants_least_sediment: bool
+    wants_longest_path: bool
+    """If so, a plan's cost is the number of nodes less its path's length."""
 
 
 class Rules(NamedTuple):
     pheromone: Pheromone
     lambda_: float
     iterations: int
-    counts_stagnation: bool
-    """Whether `iterations` limits ACOLS's three counters, and not the run's length."""
     restart_after: int
     soft_caps: bool
+    counts_stagnation: bool = False
+    """Whether `iterations` limits ACOLS's three counters, and not the run's length."""
+    is_guided: bool = False
+    """GuidedACO: collect equal plans, and go back to the initial pheromone at each new leader."""
+    system: int = MAX_MIN
+    # AS and ACS only.
+    ants: int = 1
+    """The plans in a round."""
+    q0: float = 0.0
+    phi: float = 0.0
 
 
 class Colony(NamedTuple):
@@ -57,6 +72,8 @@ class Colony(NamedTuple):
     best: Books
     leader: Books
     """The plan that pheromone follows: the best one, but for restarts and soft caps."""
+    equals: Flags
+    """A row of arcs for each other plan that is as good as the best."""
     in_stage_two: Flags
     """By haul."""
     scarcity: Amounts
@@ -64,7 +81,7 @@ class Colony(NamedTuple):
     progress: Progress
 
 
-def new_colony(terrain: Terrain, seed: int) -> Colony:
+def new_colony(terrain: Terrain, rules: Rules, seed: int, boost: Amounts | None) -> Colony:
     roads = terrain.roads
     progress = np.zeros(1, _PROGRESS)[0]
     progress["objective"] = np.inf
@@ -73,9 +90,10 @@ def new_colony(terrain: Terrain, seed: int) -> Colony:
         tree=new_tree(roads),
         labels=new_labels(roads),
         routes=new_routes(roads),
-        trail=new_trail(roads),
+        trail=new_trail(roads, rules.pheromone, rules.q0, boost),
         best=new_books(roads, terrain.tariff),
         leader=new_books(roads, terrain.tariff),
+        equals=np.zeros((MOST_EQUALS * rules.is_guided, len(roads.link)), np.bool_),
         in_stage_two=np.zeros(len(roads.mill), np.bool_),
         scarcity=np.ones(len(roads.mill)),
         progress=progress,

@@ -17,6 +17,8 @@ class Tree(NamedTuple):
     # By node.
     exit: Ids
     """The arc that leaves it."""
+    parent: Ids
+    """That arc's head."""
     holds: Flags
     """Whether a route passes it. Always true of mills."""
     is_junction: Flags
@@ -34,15 +36,16 @@ class Routes(NamedTuple):
 
 def new_tree(roads: Roads) -> Tree:
     size = len(roads.supply)
-    order, exits = np.zeros((2, size), np.uint32)
+    order, exits, parent = np.zeros((3, size), np.uint32)
     holds = np.zeros(size, np.bool_)
     holds[roads.mill] = True
     is_junction, is_needed = roads.is_source.copy(), roads.is_source.copy()
-    return Tree(order, exits, holds, is_junction, is_needed, roads.supply.copy())
+    return Tree(order, exits, parent, holds, is_junction, is_needed, roads.supply.copy())
 
 
 def new_routes(roads: Roads) -> Routes:
-    return Routes(np.zeros(len(roads.supply), np.uint32), np.zeros(len(roads.supply)))
+    most = 2 * len(roads.supply)  # a longest path lists both directions
+    return Routes(np.zeros(most, np.uint32), np.zeros(most))
 
 
 @kernel(inline=True)
@@ -51,10 +54,10 @@ def harvest(roads: Roads, tree: Tree, size: int, routes: Routes) -> int:
     count = 0
     for place in range(size):
         node = tree.order[np.uint32(size - 1 - place)]
-        arc, load, is_needed = tree.exit[node], tree.load[node], tree.is_needed[node]
-        tree.is_needed[roads.head[arc]] |= is_needed
-        tree.load[roads.head[arc]] += load
-        routes.arc[np.uint32(count)], routes.load[np.uint32(count)] = arc, load
+        parent, load, is_needed = tree.parent[node], tree.load[node], tree.is_needed[node]
+        tree.is_needed[parent] |= is_needed
+        tree.load[parent] += load
+        routes.arc[np.uint32(count)], routes.load[np.uint32(count)] = tree.exit[node], load
         count += is_needed
 
         tree.holds[node] = False
