@@ -1,6 +1,7 @@
 """The test cluster, as a user on its login node and an administrator on its nodes see it."""
 
 import contextlib
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -49,7 +50,10 @@ class Cluster:
     def wait_until_clean(self):
         wait_until(lambda: not self.run("squeue", "-h"))
         wait_until(lambda: not any(map(self.processes, HOSTS)))
-        assert not list(self.home.glob("local.*/timberant-????????"))
+        left = list(self.home.glob("local.*/timberant-????????"))
+        for folder in left:
+            shutil.rmtree(folder)
+        assert not left, left
 
     def unroutable(self):
         """How often each host has been asked for an address outside, or to look up a name."""

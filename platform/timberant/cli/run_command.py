@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import functools
 import os
 import signal
 import sys
@@ -14,6 +13,7 @@ from timberant.study.compose import compose, hydra_parser
 
 if TYPE_CHECKING:
     from timberant.cluster.request import SlurmRequest
+    from timberant.engine.pool import Pool
     from timberant.study.plan import StudyPlan
 
 _STOPS = (signal.SIGTERM, signal.SIGUSR1)
@@ -36,9 +36,10 @@ def main(arguments: list[str]) -> int:
 
     plan = load_snapshot(flags.plan) if flags.plan else plan_study(configs, arguments)
     request = read_request(plan.configs)
-    with _interruptible():
+    # The pool closes last: Ray can take longer over that than Slurm leaves us for requeueing.
+    with _interruptible(), contextlib.ExitStack() as pools:
         try:
-            return _run(plan, request, flags.batch)
+            return _run(plan, request, flags.batch, pools)
         except (KeyboardInterrupt, HeadLostError) as stop:
             _say("What was done is stored; the same command carries on from there.")
             if not flags.batch:
@@ -47,14 +48,18 @@ def main(arguments: list[str]) -> int:
             return 1
 
 
-def _run(plan: "StudyPlan", request: "SlurmRequest", is_batch: bool) -> int:
+def _run(
+    plan: "StudyPlan", request: "SlurmRequest", is_batch: bool, pools: contextlib.ExitStack
+) -> int:
     from timberant.cluster.allocation import own_job
     from timberant.cluster.spanning import open_cluster_pool
     from timberant.study.conclude import conclude
     from timberant.study.parts import Part, unfinished_parts
     from timberant.study.run import run_study
 
-    opener = functools.partial(open_cluster_pool, join_seconds=request.join_seconds)
+    def opener() -> "Pool":
+        return pools.enter_context(open_cluster_pool(plan.venue, request.join_seconds))
+
     tasks = (request.array or 0) if is_batch else 0
     task = int(os.environ.get("SLURM_ARRAY_TASK_ID", tasks))
     if task < tasks:
@@ -63,6 +68,7 @@ def _run(plan: "StudyPlan", request: "SlurmRequest", is_batch: bool) -> int:
         _say(f"These tasks of the array did not finish: {missing}. Submit again to resume.")
     else:
         run_study(plan, opener, own_job())
+    pools.close()
     summary, faults = conclude(plan)
     print(f"{summary}\n\nThe tables are in {plan.venue.folder / 'tables'}")
     for fault in faults:

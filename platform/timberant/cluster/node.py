@@ -7,7 +7,6 @@ import os
 import select
 import signal
 import socket
-import subprocess
 import sys
 
 import psutil
@@ -26,31 +25,30 @@ def address_toward(host: str) -> str:
 def serve(head: str, name: str, cpus: str) -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     with janitor(env.short_temp_root()) as cleaner:
-        options = {
-            "address": head,
-            "node-name": name,
-            "node-ip-address": address_toward(head.rpartition(":")[0]),
-            "num-cpus": cpus,
-            "num-gpus": 0,
-            "temp-dir": cleaner.folder,
-            "object-store-memory": env.OBJECT_STORE_BYTES,
-            # Free ports throughout, since other jobs may share the node.
-            "min-worker-port": 0,
-            "max-worker-port": 0,
-            "dashboard-agent-listen-port": 0,
-        }
-        command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block"]
-        ray = subprocess.Popen(
-            command + [f"--{option}={value}" for option, value in options.items()],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            env=os.environ | env.private_home(cleaner.folder) | env.ONE_THREAD,
+        os.environ.update(env.QUIET | env.private_home(cleaner.folder) | env.ONE_THREAD)
+        # Not `ray start`, which joins only under a setting that routes toward a public address.
+        from ray._private.node import Node
+        from ray._private.parameter import RayParams
+
+        parameters = RayParams(
+            gcs_address=head,
+            node_name=name,
+            node_ip_address=address_toward(head.rpartition(":")[0]),
+            num_cpus=int(cpus),
+            num_gpus=0,
+            temp_dir=str(cleaner.folder),
+            object_store_memory=env.OBJECT_STORE_BYTES,
+            include_log_monitor=False,
+            dashboard_agent_listen_port=0,  # like all its ports a free one: jobs share nodes
         )
-        while ray.poll() is None:
+        try:
+            node = Node(parameters, head=False, shutdown_at_exit=False)
+        finally:
             cleaner.adopt(psutil.Process().children(recursive=True))
+        while not node.dead_processes():
             if select.select([sys.stdin], [], [], 1)[0]:
                 return 0
-        return 1
+        sys.exit(f"Ray's {node.dead_processes()[0][0]} has died")
 
 
 if __name__ == "__main__":

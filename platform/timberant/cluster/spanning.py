@@ -105,8 +105,8 @@ class _Step:
 
     @property
     def output(self) -> str:
-        lines = self._log.read_text(errors="replace").splitlines()[-6:]
-        return "".join(f"\n  {line}" for line in lines)
+        text = self._log.read_text(errors="replace") if self._log.exists() else ""
+        return "".join(f"\n  {line}" for line in text.splitlines()[-6:])
 
     def notice_end(self) -> bool:
         if not self._has_ended and self.process.poll() is not None:

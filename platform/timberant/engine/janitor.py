@@ -46,22 +46,26 @@ def janitor(root: str) -> Iterator[Janitor]:
 
 
 def _serve(folder: str) -> None:
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # Slurm sends it to every process of a job
+    # Slurm sends SIGTERM to every process of a job that ends, and SIGKILL soon after.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     adopted = set()
-    for line in sys.stdin:
-        pid, created = line.split()
-        with contextlib.suppress(psutil.Error):
-            process = psutil.Process(int(pid))
-            if abs(process.create_time() - float(created)) < 2:  # or its id has been reused
-                adopted.add(process)
+    with contextlib.suppress(KeyboardInterrupt):
+        for line in sys.stdin:
+            pid, created = line.split()
+            with contextlib.suppress(psutil.Error):
+                process = psutil.Process(int(pid))
+                if abs(process.create_time() - float(created)) < 2:  # or its id has been reused
+                    adopted.add(process)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     for process in list(adopted):
         with contextlib.suppress(psutil.Error):
             adopted.update(process.children(recursive=True))
     for process in adopted:
         with contextlib.suppress(psutil.Error):
             process.kill()
-    psutil.wait_procs(adopted, timeout=0.2)
     shutil.rmtree(folder, ignore_errors=True)
+    psutil.wait_procs(adopted, timeout=0.2)
+    shutil.rmtree(folder, ignore_errors=True)  # a dying process may have written once more
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ It must be in place before Ray is imported, and rests on the internals of the pi
 """
 
 import contextlib
-import ipaddress
 import os
 import secrets
 import site
@@ -20,6 +19,8 @@ OBJECT_STORE_BYTES = 200 * 2**20
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "disabled://none",  # a report is sent even when disabled
+    # A node that is given no address takes 127.0.0.1, and never routes toward a public one.
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
     "RAY_DISABLE_IMPORT_WARNING": "1",
@@ -30,14 +31,8 @@ ONE_THREAD = dict.fromkeys(
 )
 
 
-def reach(ip: str | None) -> dict[str, str]:
-    """Without an address of its own Ray binds 127.0.0.1 only, and no other node can join."""
-    alone = ip is None or ipaddress.ip_address(ip).is_loopback
-    return {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0" if alone else "1"}
-
-
 def is_confined(ray: ModuleType) -> bool:
-    """Whether Ray was told to keep to loopback when it was imported."""
+    """Whether Ray was imported with `QUIET` in place."""
     return not ray._private.ray_constants.ENABLE_RAY_CLUSTER
 
 

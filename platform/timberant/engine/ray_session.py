@@ -39,11 +39,11 @@ def local_pool(workers: int) -> Iterator[Pool]:
 @contextlib.contextmanager
 def ray_head(cpus: int, ip: str | None = None) -> Iterator[Head]:
     """On loopback, or at `ip` for other nodes to join. It ends with the block or this process."""
-    if not ip and "ray" in sys.modules and not env.is_confined(sys.modules["ray"]):
-        raise TimberantError("Ray was imported before it could be confined to this machine")
+    if "ray" in sys.modules and not env.is_confined(sys.modules["ray"]):
+        raise TimberantError("Ray was imported before it could be kept from the outside network")
     with contextlib.ExitStack() as stack:
         cleaner = stack.enter_context(janitor(env.short_temp_root()))
-        stack.enter_context(env.environment(env.QUIET | env.new_token() | env.reach(ip)))
+        stack.enter_context(env.environment(env.QUIET | env.new_token()))
         others = set(psutil.Process().children(recursive=True))
         try:
             with env.environment(env.private_home(cleaner.folder) | env.ONE_THREAD):
@@ -71,11 +71,11 @@ def attached_pool(address: str, workers: int | None) -> Iterator[Pool]:
     host, _, port = address.rpartition(":")
     try:
         with socket.create_connection((host, int(port)), timeout=10) as probe:
-            ip = probe.getsockname()[0]  # or Ray would find it by routing toward a public address
+            ip = probe.getsockname()[0]
     except OSError as error:
         raise InputError(f"ray_address: no Ray answers at {address}: {error}") from error
     options = {"_node_ip_address": ip, "runtime_env": {"env_vars": env.ONE_THREAD}}
-    with env.environment(env.QUIET | env.reach(ip)), _connection(address, **options):
+    with env.environment(env.QUIET), _connection(address, **options):
         import ray
 
         from timberant.engine.ray_pool import RayPool

@@ -1,14 +1,11 @@
 """Chooses the pool that a study runs on."""
 
 import contextlib
-from collections.abc import Callable
 
 from timberant.engine.cpus import granted_cpus
 from timberant.engine.pool import InlinePool, Pool
 from timberant.engine.ray_session import attached_pool, local_pool
 from timberant.study.config import Venue
-
-PoolOpener = Callable[[Venue], contextlib.AbstractContextManager[Pool]]
 
 
 def open_pool(venue: Venue) -> contextlib.AbstractContextManager[Pool]:

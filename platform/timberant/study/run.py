@@ -23,7 +23,6 @@ from timberant.study.commitments import check_commitments
 from timberant.study.jobs import make_jobs, prepare_subjects
 from timberant.study.parts import Part, share
 from timberant.study.plan import Entry, StudyPlan
-from timberant.study.pools import PoolOpener
 from timberant.study.progress import Display
 from timberant.study.recorder import Recorder
 from timberant.study.status import SILENCE_SECONDS
@@ -63,17 +62,17 @@ def unfinished(plan: StudyPlan) -> list[Entry]:
 
 
 def run_study(
-    plan: StudyPlan, opener: PoolOpener, job: str | None = None, part: Part | None = None
+    plan: StudyPlan, open_pool: Callable[[], Pool], job: str | None = None, part: Part | None = None
 ) -> bool:
     """Run it all, or one part, in the Slurm job `job`. Return whether every run succeeded."""
     store, invocation = _register(plan, job, part)
     if part:
         plan = dataclasses.replace(plan, entries=tuple(share(plan.entries, part)))
     entries = unfinished(plan)
-    with Display() as display, contextlib.ExitStack() as stack:
+    with Display() as display:
         stored = len(plan.entries) - len(entries)
         display.say(f"study {plan.venue.study}: {len(plan.entries)} searches, {stored} stored")
-        pool = functools.cache(lambda: stack.enter_context(opener(plan.venue)))
+        pool = functools.cache(open_pool)  # only if there is work for one
         return _Attempt(plan, store, invocation, display, pool).run(entries)
 
 
