@@ -6,6 +6,7 @@ from typing import Any
 # Each is imported when it is first used, so that no command pays for another's libraries.
 _EXPORTS = {
     "from_networkx": "timberant.files.graphs",
+    "load_study": "timberant.analysis.frames",
     "read_instance": "timberant.files.instances",
     "to_networkx": "timberant.files.graphs",
 }

@@ -1,18 +1,40 @@
 """Writes the files of a folder of results. Two processes may do so at once."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from timberant.analysis.display.document import Section, Table, file_names, leaves
+from timberant.analysis.display.latex import FIRST_LINE, as_latex
+from timberant.analysis.display.markdown import as_markdown
 from timberant.analysis.display.spreadsheet import as_csv
 from timberant.store.segments import write_atomically
 
 
+def write_bytes(path: Path, content: bytes) -> None:
+    write_atomically(path, lambda target: target.write_bytes(content))
+
+
 def write_text(path: Path, text: str) -> None:
-    write_atomically(path, lambda target: target.write_bytes(text.encode(errors="replace")))
+    write_bytes(path, text.encode(errors="replace"))
 
 
 def write_csv_files(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
     for name, table in tables.items():
         write_text(folder / f"{name}.csv", as_csv(table))
+
+
+def write_for_reading(folder: Path, sections: Sequence[Section]) -> None:
+    """All of it as `tables.md`, and each table as a file in `latex/`."""
+    write_text(folder / "tables.md", as_markdown(sections) + "\n")
+    tables = [part for part in leaves(sections) if isinstance(part, Table)]
+    names = file_names(table.name for table in tables)
+    for name, table in zip(names, tables, strict=True):
+        write_text(folder / "latex" / f"{name}.tex", as_latex(table, name))
+    # A paper must not go on including a table that these data no longer support.
+    for path in (folder / "latex").glob("*.tex"):
+        with contextlib.suppress(OSError):
+            if path.stem not in names and path.read_bytes().startswith(FIRST_LINE.encode()):
+                path.unlink()

@@ -10,6 +10,9 @@ from timberant.analysis.treatments import natural_order, treatment_names, treatm
 from timberant.store.records import FinishedSearch, Invocation, Json, PlannedSearch, ProblemRecord
 from timberant.store.store import Store
 
+NO_CASE = "-"
+"""The case of a study that is not about forests."""
+
 
 class Results:
     def __init__(self, store: Store) -> None:
@@ -42,6 +45,12 @@ class Results:
     def treatments(self) -> list[str]:
         ordered = sorted(self.plans, key=treatment_order)
         return list(dict.fromkeys(self.treatment_of[plan.key] for plan in ordered))
+
+    @functools.cached_property
+    def deepest_problems(self) -> list[ProblemRecord]:
+        """One for each instance and case: a study that grew has records of several depths."""
+        ordered = sorted(self.problems, key=lambda one: (*_problem_order(one), len(one.levels)))
+        return list({(one.instance, one.case): one for one in ordered}.values())
 
     @functools.cached_property
     def table(self) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The table of runs. It stays in Arrow, since a study may have millions."""
 
+import functools
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ class Runs:
     def cpu_seconds(self) -> float:
         return pc.sum(self.table["cpu_seconds"]).as_py() or 0.0
 
+    @functools.cached_property
     def failures(self) -> list[tuple[str, int]]:
         """Each error message with the number of its runs, commonest first."""
         errors = self.table["error"]

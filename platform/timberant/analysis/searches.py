@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from timberant.analysis.columns import free_name, parameter_columns, uniform_array
 from timberant.analysis.treatments import varying_settings
-from timberant.store.records import FinishedSearch, PlannedSearch, ProblemRecord
+from timberant.store.records import FinishedSearch, Json, PlannedSearch, ProblemRecord
 
 SAME_OBJECTIVE = 1e-10
 """Objectives this close, relatively, are one sum added up in different orders."""
@@ -18,9 +18,11 @@ _LEADING = [
     *("instance", "case", "method", "solver", "levels", "replicate", "objective", "sediment"),
     *("feasible", "optimum", "gap_percent", "runs", "cpu_seconds", "wall_seconds"),
 ]
-_TRAILING = ["mean_objective", "optimum_proven", "treatment", "levels_used", "failed_runs"]
+_SCORES = ["mean_objective", "fresh_objective", "fresh_gap_percent", "test_objective"]
+_COUNTS = ["fresh_runs", "fresh_feasible_runs", "test_runs", "test_feasible_runs"]
+_TRAILING = [*_SCORES, *_COUNTS, "optimum_proven", "treatment", "levels_used", "failed_runs"]
 _IDENTITY = ["instance", "case", "treatment", "replicate"]
-_FLOATS = ["objective", "sediment", "optimum", "gap_percent", "mean_objective", "cpu_seconds"]
+_FLOATS = ["objective", "sediment", "optimum", "gap_percent", "cpu_seconds", *_SCORES]
 
 
 class Search(NamedTuple):
@@ -39,15 +41,33 @@ class Search(NamedTuple):
     def solved(self) -> bool:
         return self.result.feasible and self.result.objective is not None
 
+    @property
+    def optimum(self) -> float | None:
+        return self.problem.optimum if self.problem else None
+
+    @property
+    def maximises(self) -> bool:
+        return self.problem is not None and self.problem.maximise
+
     def gap_percent(self, objective: float | None) -> float | None:
-        """How much worse than the optimum; None where that has no meaning."""
-        if objective is None or self.problem is None or self.problem.optimum is None:
-            return None
-        optimum = self.problem.optimum
-        if math.isclose(objective, optimum, rel_tol=SAME_OBJECTIVE):
-            return 0.0
-        shortfall = optimum - objective if self.problem.maximise else objective - optimum
-        return 100 * shortfall / abs(optimum) if optimum else None
+        return gap_percent(objective, self.optimum, self.maximises)
+
+    def rescoring(self, stage: str) -> Json:
+        """The winner's runs at the stage "fresh" or "test"; empty if there were none."""
+        return getattr(self.result, stage, None) or {}
+
+    def score(self, stage: str) -> float | None:
+        return self.rescoring(stage).get("mean_objective")
+
+
+def gap_percent(objective: float | None, optimum: float | None, maximise: bool) -> float | None:
+    """How much worse than the optimum; None where that has no meaning."""
+    if objective is None or optimum is None:
+        return None
+    if math.isclose(objective, optimum, rel_tol=SAME_OBJECTIVE):
+        return 0.0
+    shortfall = optimum - objective if maximise else objective - optimum
+    return 100 * shortfall / abs(optimum) if optimum else None
 
 
 def measure_columns(searches: Sequence[Search]) -> dict[str, str]:
@@ -59,7 +79,8 @@ def measure_columns(searches: Sequence[Search]) -> dict[str, str]:
 
 def search_table(searches: Sequence[Search], plans: Sequence[PlannedSearch]) -> pd.DataFrame:
     table = pd.DataFrame(map(_search_row, searches), columns=[*_LEADING, *_TRAILING, "search"])
-    table = table.astype(dict.fromkeys(_FLOATS, float) | {"optimum_proven": "boolean"})
+    kinds = dict.fromkeys(_FLOATS, "float64") | dict.fromkeys(_COUNTS, "Int64")
+    table = table.astype(kinds | {"optimum_proven": "boolean"})
     for name, column in measure_columns(searches).items():
         table[column] = pd.Series([s.result.measures.get(name) for s in searches], dtype=float)
     for key in varying_settings(plans):
@@ -92,7 +113,7 @@ def _identity(search: Search) -> dict[str, Any]:
 
 def _search_row(search: Search) -> dict[str, Any]:
     plan, result, problem, _ = search
-    optimum = problem.optimum if problem else None
+    optimum = search.optimum
     return _identity(search) | {
         "method": plan.method,
         "solver": plan.solver,
@@ -105,6 +126,13 @@ def _search_row(search: Search) -> dict[str, Any]:
         "cpu_seconds": result.cpu_seconds,
         "wall_seconds": result.wall_seconds,
         "mean_objective": result.mean_objective,
+        "fresh_objective": search.score("fresh"),
+        "fresh_gap_percent": search.gap_percent(search.score("fresh")),
+        "test_objective": search.score("test"),
+        **{
+            name: search.rescoring(name.split("_")[0]).get(name.split("_", 1)[1])
+            for name in _COUNTS
+        },
         "optimum_proven": problem.proven if problem and optimum is not None else None,
         "levels_used": len(result.targets),
         "failed_runs": result.failed_runs,

@@ -11,6 +11,7 @@ from timberant.analysis.stats.tukey import Row
 _TEST = ["sum_sq", "df", "F", "p"]
 _ANOVA = ["term", *_TEST, "partial_eta_sq", "partial_omega_sq"]
 _PAIR = ["a", "b", "difference", "lower", "upper", "p", "se", "df", "cohens_d"]
+_SIMPLE_PAIR = ["within", "at", *_PAIR, "p_all_cells"]
 _MEANS = ["level", "n", "mean", "ls_mean", "se", "lower", "upper", "group"]
 _CELL = ["n", "missing", "mean", "sd"]
 
@@ -31,10 +32,11 @@ def statistics_tables(analyses: Sequence[Analysis]) -> dict[str, pd.DataFrame]:
         "means": table(_MEANS, lambda one: one.means),
         "cells": _cell_table(analyses),
         "simple_effects": table(["within", "at", *_TEST], lambda one: one.simple_effects),
-        "simple_tukey": table(["within", "at", *_PAIR, "p_all_cells"], lambda a: a.simple_pairs),
+        "simple_tukey": table(_SIMPLE_PAIR, lambda one: one.simple_pairs),
         "anova_by": table(["by", "value", *_ANOVA], _sliced(lambda one: one.anova)),
         "tukey_by": table(["by", "value", *_PAIR], _sliced(lambda one: one.pairs)),
         "means_by": table(["by", "value", *_MEANS], _sliced(lambda one: one.means)),
+        "simple_tukey_by": table(["by", "value", *_SIMPLE_PAIR], _sliced(lambda a: a.simple_pairs)),
         "assumptions": table(["assumption", "test", "statistic", "p"], lambda one: one.checks),
         "friedman": table(["test", "statistic", "df", "p", "blocks"], _overall_rank_test),
         "wilcoxon": table(["a", "b", "test", "n", "p_unadjusted", "p"], lambda a: a.ranks.pairs),

@@ -1,16 +1,16 @@
 """Writes a study's `tables/` folder."""
 
+import pandas as pd
 import pyarrow.parquet as pq
 
-from timberant.analysis.display.document import Section
 from timberant.analysis.display.text import as_text
-from timberant.analysis.experiment import analyse_study
-from timberant.analysis.output import write_csv_files, write_text
+from timberant.analysis.experiment import Experiment, analyse_study
+from timberant.analysis.output import write_csv_files, write_for_reading, write_text
 from timberant.analysis.results import Results
 from timberant.analysis.searches import effort_table, history_table
+from timberant.analysis.sections.study import study_sections
+from timberant.analysis.sections.summary import first_look
 from timberant.analysis.statistics_files import statistics_tables
-from timberant.analysis.statistics_sections import brief_section
-from timberant.analysis.summary import levels_section, overview
 from timberant.store.segments import write_atomically
 from timberant.store.store import Store
 
@@ -23,21 +23,22 @@ def write_tables(store: Store) -> str:
         folder / "runs.parquet",
         lambda path: pq.write_table(results.runs.table, path, compression="zstd"),
     )
-    write_csv_files(
-        folder,
-        {
-            "searches": results.table,
-            "efforts": effort_table(results.searches),
-            "history": history_table(results.searches),
-        },
-    )
+    write_csv_files(folder, stored_tables(results))
     experiment = analyse_study(results)
-    analyses = list(experiment.analyses.values())
-    write_csv_files(folder, {"data": experiment.data, **statistics_tables(analyses)})
-
-    first = overview(results)
-    sections = [Section(first.title, [*first.parts, *experiment.notes]), *levels_section(results)]
-    sections += [brief_section(experiment.analyses[name]) for name in experiment.headline]
-    summary = as_text(sections)
+    write_csv_files(folder, analysed_tables(experiment))
+    write_for_reading(folder, study_sections(results, experiment))
+    summary = as_text([first_look(results, experiment)])
     write_text(folder / "summary.txt", summary + "\n")
     return summary
+
+
+def stored_tables(results: Results) -> dict[str, pd.DataFrame]:
+    return {
+        "searches": results.table,
+        "efforts": effort_table(results.searches),
+        "history": history_table(results.searches),
+    }
+
+
+def analysed_tables(experiment: Experiment) -> dict[str, pd.DataFrame]:
+    return {"data": experiment.data, **statistics_tables(list(experiment.analyses.values()))}

@@ -1,7 +1,8 @@
 """Numbers and lists as they appear in sentences and tables."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 MISSING = "-"
 
@@ -43,3 +44,16 @@ def p_clause(p: float) -> str:
     """`p = 0.0312`."""
     text = p_value(p)
     return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
+
+
+def digits_to_tell_apart(values: Sequence[float], least: int = 3) -> int:
+    """Significant digits that show two digits of the values' spread."""
+    spread = max(values, default=0) - min(values, default=0)
+    if not spread:
+        return least
+    return min(12, max(least, math.ceil(math.log10(max(map(abs, values)) / spread)) + 2))
+
+
+def tally(names: Iterable[str]) -> str:
+    """`a: 2 and b: 1`."""
+    return listing([f"{name}: {times:,}" for name, times in Counter(names).items()])

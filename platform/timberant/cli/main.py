@@ -17,6 +17,8 @@ COMMANDS = {
     "cancel": "end a study's Slurm jobs",
     "status": "show how far a study has come",
     "tables": "write and print a study's tables",
+    "report": "write a study's report as one HTML file",
+    "anova": "run ANOVA and Tukey on any tidy table",
     "solve": "find a plan for one instance",
     "generate": "write a generated instance",
 }

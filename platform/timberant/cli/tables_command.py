@@ -16,5 +16,5 @@ def main(arguments: list[str]) -> int:
     from timberant.analysis.tables import write_tables
 
     print(write_tables(store))
-    print(f"\nTables are in {store.study / 'tables'}")
+    print(f"\nThe tables are in {store.study / 'tables'}")
     return 0

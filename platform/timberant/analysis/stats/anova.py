@@ -8,7 +8,7 @@ import pandas as pd
 
 from timberant.analysis.stats import tukey
 from timberant.analysis.stats.assumptions import check_equal_variance, check_normality
-from timberant.analysis.stats.design import Design, Sample, group_means, term_name
+from timberant.analysis.stats.design import Design, Sample, group_means, term_name, too_large
 from timberant.analysis.stats.linear_model import Model, UntestableError, fit
 from timberant.analysis.stats.ranks import RankTests, rank_tests
 from timberant.analysis.stats.tukey import Row
@@ -22,6 +22,8 @@ class Analysis:
     response: str
     design: Design
     notes: list[str] = field(default_factory=list)
+    untested: str = ""
+    """The one of `notes` that says why there is no test."""
     cells: list[Row] = field(default_factory=list)
     anova: list[Row] = field(default_factory=list)
     means: list[Row] = field(default_factory=list)
@@ -74,7 +76,8 @@ def _fit_and_compare(
     try:
         model = _testable_model(sample, analysis.design, response)
     except UntestableError as reason:
-        analysis.notes.append(str(reason))
+        analysis.untested = str(reason)
+        analysis.notes.append(analysis.untested)
         return analysis, None
     analysis.notes += model.notes
     analysis.anova = _type_three_table(model, analysis.design)
@@ -100,6 +103,8 @@ def _testable_model(sample: Sample, design: Design, response: str) -> Model:
             f"All {size:,} values of {response} are identical{within}: no {factor} differs from "
             "another, and with zero variance there is nothing to test."
         )
+    if excess := too_large({name: len(sample.levels[name]) for name in design.columns}, design):
+        raise UntestableError(f"Nothing is tested: {excess}.")
     model = fit(sample, design)
     if model.exact:
         raise UntestableError(

@@ -1,13 +1,17 @@
 """What to fit, and the observations laid out for it."""
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 ALPHA = 0.05
+MOST_COMPARED = 200
+MOST_COEFFICIENTS = 3000
+MOST_FACTORS = 8
 
 Term = tuple[str, ...]
 """A main effect or an interaction, as the names of its factors."""
@@ -72,6 +76,25 @@ class Sample:
         """Differences up to this come from rounding in float64, not from the data."""
         rounding = 32 * np.finfo(float).eps * np.abs(self.values).max()
         return float(max(rounding, 1e-12 * np.ptp(self.values)))
+
+
+def too_large(levels: Mapping[str, int], design: Design) -> str:
+    """Why a design with these numbers of levels would take too long; empty if it would not."""
+    compared = design.factors[0]
+    if levels[compared] > MOST_COMPARED:
+        return f"{compared} has {levels[compared]:,} levels, and {MOST_COMPARED} can be compared"
+    if len(design.factors) > MOST_FACTORS:
+        return f"there are {len(design.factors)} factors, and {MOST_FACTORS} can be crossed"
+    terms = [*((name,) for name in design.blocks), *design.block_interactions]
+    coefficients = math.prod(levels[name] for name in design.factors)
+    coefficients += sum(math.prod(levels[name] - 1 for name in term) for term in terms)
+    if coefficients > MOST_COEFFICIENTS:
+        sizes = ", ".join(f"{name}: {levels[name]:,}" for name in design.columns)
+        return (
+            f"the levels ({sizes}) make a model of {coefficients:,} coefficients, and "
+            f"{MOST_COEFFICIENTS:,} can be fitted"
+        )
+    return ""
 
 
 def group_means(values: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Plots. Matplotlib draws them without a display, and without `pyplot` and its global state."""

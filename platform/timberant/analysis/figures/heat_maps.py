@@ -1,0 +1,112 @@
+"""The objective over pairs of parameters, from the runs of an exhaustive search."""
+
+import itertools
+import json
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from timberant.analysis.display.document import Part, Plot
+from timberant.analysis.figures import style
+from timberant.analysis.searches import Search
+from timberant.analysis.treatments import natural_order, setting_text
+from timberant.analysis.wording import count, listing
+
+MOST_PARAMETERS = 3
+_INACTIVE = "inactive"
+
+
+def heat_maps(runs: pa.Table, searches: Sequence[Search], name: str) -> list[Part]:
+    """`searches` are the replicates of one exhaustive treatment on one problem."""
+    search = searches[0]
+    rows = _grid_runs(runs, searches)
+    means = rows["objective"].where(rows["feasible"]).groupby(rows["parameters"]).mean()
+    points = pd.DataFrame([_texts(json.loads(text)) for text in means.index]).fillna(_INACTIVE)
+    scores, quantity = pd.Series(means.to_numpy()), "mean objective"
+    if search.optimum:
+        scores, quantity = scores.map(search.gap_percent), "mean gap (%)"
+    varied = [column for column in points if points[column].nunique() > 1]
+    if not varied or scores.isna().all():
+        return []
+    influence = {column: scores.groupby(points[column]).mean().std() for column in varied}
+    strongest = sorted(varied, key=lambda c: -np.nan_to_num(influence[c]))[:MOST_PARAMETERS]
+    chosen = [column for column in varied if column in strongest]
+
+    sentence = f"From {count(len(rows), 'run')} of {count(len(points), 'combination')}."
+    if len(varied) > 2:
+        sentence += " Each map averages over the other parameters."
+    if others := [column for column in varied if column not in chosen]:
+        sentence += f" The objective varies least with {listing(others)}, not shown."
+    if lost := (~rows["feasible"]).sum():
+        sentence += f" In no mean: {count(lost, 'run')} that were infeasible or failed."
+        sentence += " Grey is where no run was feasible."
+    grids = [
+        _grid(scores, points, pair) for pair in itertools.combinations(chosen, min(2, len(chosen)))
+    ]
+    limits = min(grid.min(axis=None) for grid in grids), max(grid.max(axis=None) for grid in grids)
+    more_is_better = search.maximises and not search.optimum
+    return [sentence, *(_plot(name, grid, quantity, limits, more_is_better) for grid in grids)]
+
+
+def _grid_runs(runs: pa.Table, searches: Sequence[Search]) -> pd.DataFrame:
+    """Other searches' runs on the same problem favour good combinations, and are left out."""
+    replicates = pa.array([search.plan.replicate for search in searches], runs["replicate"].type)
+    wanted = pc.field("target") == searches[0].result.targets[0]
+    wanted &= pc.field("replicate").isin(replicates)
+    if "stage" in runs.column_names:
+        wanted &= pc.field("stage").is_null() | (pc.field("stage") == "search")
+    columns = ["parameters", "seed", "objective", "feasible"]
+    rows = runs.filter(wanted).select(columns).to_pandas()
+    breadth = rows.groupby("seed")["parameters"].transform("nunique")
+    return rows[breadth == breadth.max()]
+
+
+def _texts(combination: dict[str, object]) -> dict[str, str]:
+    return {name: setting_text(value) for name, value in dict(combination).items()}
+
+
+def _grid(scores: pd.Series, points: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """The first parameter runs across, and the second, if there is one, up."""
+    up = points[names[1]] if len(names) > 1 else pd.Series("", points.index, name="")
+    grid = scores.groupby([up, points[names[0]]]).mean().unstack()
+    return grid.loc[sorted(grid.index, key=_order), sorted(grid.columns, key=_order)]
+
+
+def _order(text: str) -> tuple[float, list[object]]:
+    try:
+        return float(text), []
+    except ValueError:
+        return np.inf, natural_order(text)
+
+
+def _plot(
+    name: str, grid: pd.DataFrame, quantity: str, limits: tuple[float, float], more_is_better: bool
+) -> Plot:
+    across, up = grid.columns.name, grid.index.name
+
+    def draw(axes: Axes) -> None:
+        scale = colormaps[style.SCALE if more_is_better else f"{style.SCALE}_r"]
+        mesh = axes.pcolormesh(
+            grid.to_numpy(float),
+            cmap=scale.with_extremes(bad=style.FAINT),
+            **{"vmin": limits[0], "vmax": limits[1], "edgecolors": "face", "lw": 0.3},
+        )
+        for axis, values, most in ((axes.xaxis, grid.columns, 5), (axes.yaxis, grid.index, 10)):
+            places = range(len(values) - 1, -1, -len(values) // most)
+            axis.set_ticks([p + 0.5 for p in places], [_tick(values[p]) for p in places])
+        axes.set(xlabel=style.label(across), ylabel=style.label(up))
+        axes.spines[:].set_visible(False)
+        axes.figure.colorbar(mesh, label=quantity).outline.set_visible(False)
+
+    caption = f"{listing([across, up] if up else [across])}; lighter is better."
+    return Plot(f"heat-{name}-{across}-{up}", caption, draw, (3.4, 2.6))
+
+
+def _tick(text: str) -> str:
+    number = _order(text)[0]
+    return f"{number:.4g}" if np.isfinite(number) else style.label(text, 10)

@@ -1,0 +1,35 @@
+"""Writes a study's `report.html`, and each of its figures as a file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from timberant.analysis.display.document import Plot, file_names, leaves
+from timberant.analysis.display.page import as_page
+from timberant.analysis.experiment import analyse_study
+from timberant.analysis.figures.saving import render
+from timberant.analysis.illustrations import illustrate
+from timberant.analysis.output import write_bytes, write_text
+from timberant.analysis.results import Results
+from timberant.analysis.sections.provenance import provenance_section
+from timberant.analysis.sections.study import study_sections
+from timberant.analysis.sections.summary import extent
+from timberant.store.store import Store
+
+
+def write_report(
+    store: Store, folder: Path, formats: Sequence[str] = ("pdf",), instance: str | None = None
+) -> Path:
+    results = Results(store)
+    experiment = analyse_study(results)
+    sections = study_sections(results, experiment, illustrate(results, experiment, instance))
+    sections.append(provenance_section(results))
+    plots = [part for part in leaves(sections) if isinstance(part, Plot)]
+    images = {}
+    for plot, name in zip(plots, file_names(plot.name for plot in plots), strict=True):
+        files = render(plot, ["svg", *formats])
+        images[plot] = files["svg"]
+        for kind in formats:
+            write_bytes(folder / "figures" / f"{name}.{kind}", files[kind])
+    page = as_page(f"Study {results.name}", extent(results), sections, images.__getitem__)
+    write_text(folder / "report.html", page)
+    return folder / "report.html"

@@ -1,0 +1,1 @@
+"""What is said of a study or an analysis: sentences and tables for reading."""

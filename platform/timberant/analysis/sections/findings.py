@@ -1,0 +1,97 @@
+"""An analysis in a few sentences."""
+
+from timberant.analysis.display.document import Finding
+from timberant.analysis.responses import Response
+from timberant.analysis.stats.anova import Analysis
+from timberant.analysis.stats.design import ALPHA, term_name
+from timberant.analysis.stats.tukey import Row
+from timberant.analysis.wording import count, digits_to_tell_apart, listing, p_clause
+
+_FAULTS = {"normality": "are not normal", "equal variance": "differ in variance"}
+
+
+def finding(analysis: Analysis, response: Response) -> Finding:
+    sign = -1 if response.more_is_better else 1
+    ranked = sorted(analysis.means, key=lambda row: sign * centre(row))
+    if not ranked:
+        return Finding(response.title, "No values.", analysis.untested)
+    best = ranked[0]["level"]
+    digits = digits_to_tell_apart([response.value(centre(row)) for row in ranked])
+    mean = response.text(centre(ranked[0]), digits) + response.unit
+    leads = "is fastest" if response.logarithmic else f"has the {_extreme(response)} mean"
+    if not analysis.anova:
+        level = [row["level"] for row in ranked if centre(row) == centre(ranked[0])]
+        claim = f"{listing(level, 4)} {leads if len(level) == 1 else 'tie'}, at {mean}."
+        return Finding(response.title, claim, analysis.untested)
+
+    rivals = {row["level"]: _against(analysis, row["level"], best) for row in ranked[1:]}
+    tied = [level for level, pair in rivals.items() if pair["p"] >= ALPHA]
+    if not any(pair["p"] < ALPHA for pair in analysis.pairs):
+        claim = "No pair differs significantly."
+    elif tied:
+        claim = f"{best} {leads}, but not significantly ahead of {listing(tied, 4)}."
+    else:
+        claim = f"{best} {leads}, significantly ahead of {listing(list(rivals), 4)}."
+    nearest, furthest = ranked[1]["level"], ranked[-1]["level"]
+    shown = dict.fromkeys([nearest, furthest] if len(tied) < len(rivals) else [furthest])
+    margins = [_margin(level, rivals[level], response, i == 0) for i, level in enumerate(shown)]
+    evidence = [f"{best} averages {mean}; {listing(margins)}.", *_cautions(analysis)]
+    return Finding(response.title, claim, " ".join(evidence))
+
+
+def centre(row: Row) -> float:
+    """A level's least-squares mean, or its plain mean where no model was fitted."""
+    return float(row.get("ls_mean", row["mean"]))
+
+
+def _extreme(response: Response) -> str:
+    return "highest" if response.more_is_better else "lowest"
+
+
+def _against(analysis: Analysis, level: str, best: str) -> Row:
+    """Tukey's comparison, as `level` minus `best`."""
+    pair = next(pair for pair in analysis.pairs if {pair["a"], pair["b"]} == {level, best})
+    return pair if pair["a"] == level else _reversed(pair)
+
+
+def _reversed(pair: Row) -> Row:
+    return pair | {
+        "difference": -pair["difference"],
+        "lower": -pair["upper"],
+        "upper": -pair["lower"],
+    }
+
+
+def _margin(level: str, pair: Row, response: Response, first: bool) -> str:
+    pair = _reversed(pair) if response.more_is_better else pair
+    size, lower, upper = (response.text(pair[name]) for name in ("difference", "lower", "upper"))
+    interval = f"({'95% interval ' if first else ''}{lower} to {upper})"
+    if response.logarithmic:
+        return f"{level} takes {size} times as long {interval}"
+    unit = " points" if response.unit == "%" else response.unit
+    return f"{level} is {size}{unit} {'lower' if response.more_is_better else 'higher'} {interval}"
+
+
+def _cautions(analysis: Analysis) -> list[str]:
+    """What a reader would get wrong from the pairs alone."""
+    sentences = []
+    significant = {row["term"]: row["p"] for row in analysis.anova if row.get("p", 1) < ALPHA}
+    factor, *others = analysis.design.factors
+    if factor in significant and not any(pair["p"] < ALPHA for pair in analysis.pairs):
+        sentences.append(f"The overall F test is significant ({p_clause(significant[factor])}).")
+    if varying := [other for other in others if term_name((factor, other)) in significant]:
+        sentences.append(f"The differences depend on {listing(varying)}.")
+    faults = [_FAULTS[row["assumption"]] for row in analysis.checks if row["p"] < ALPHA]
+    if faults:
+        ranks = f", so weigh the ranks: {_rank_verdict(analysis)}" if analysis.ranks.overall else ""
+        sentences.append(f"The residuals {listing(faults)}{ranks}.")
+    return sentences
+
+
+def _rank_verdict(analysis: Analysis) -> str:
+    test, pairs = analysis.ranks.overall or {}, analysis.ranks.pairs
+    separated = sum(pair["p"] < ALPHA for pair in pairs)
+    return (
+        f"{test['test']} gives {p_clause(test['p'])}, and Wilcoxon separates {separated:,} of "
+        f"{count(len(pairs), 'pair')}"
+    )

@@ -1,0 +1,59 @@
+"""The coarser levels: their sizes, and the effort spent on each."""
+
+from collections import defaultdict
+
+import pandas as pd
+
+from timberant.analysis.display.document import Table
+from timberant.analysis.results import Results
+from timberant.analysis.searches import effort_table
+from timberant.analysis.wording import count, number
+
+_STATISTICS = {"min": "least", "max": "most", "median": "median", "mean": "mean", "std": "sd"}
+_FIGURES = {"cpu_seconds": ("CPU seconds", 3), "domain_size": ("domain size", 1)}
+
+
+def multilevel_efforts(results: Results) -> dict[str, pd.DataFrame]:
+    """For each treatment that coarsens, a row for each level of each search."""
+    deep = {search.treatment for search in results.searches if len(search.result.targets) > 1}
+    table = effort_table([s for s in results.searches if s.treatment in deep and not s.failed])
+    groups = dict(list(table.groupby("treatment")))
+    return {name: groups[name] for name in results.treatments if name in groups}
+
+
+def level_tables(results: Results) -> list[Table]:
+    """None for a study that coarsens nothing."""
+    tables = [_effort_table(name, rows) for name, rows in multilevel_efforts(results).items()]
+    return [table for table in (_size_table(results), *tables) if table.rows]
+
+
+def _size_table(results: Results) -> Table:
+    problems = [problem for problem in results.deepest_problems if len(problem.levels) > 1]
+    depth = max((len(problem.levels) for problem in problems), default=0)
+    cases: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for problem in problems:
+        sizes = [f"{level['nodes']:,}/{level['edges']:,}" for level in problem.levels]
+        cases[problem.instance, *sizes, *[""] * (depth - len(sizes))].append(problem.case)
+    rows = [[name, ", ".join(found), *sizes] for (name, *sizes), found in cases.items()]
+    header = ["instance", "case", *(f"level {level}" for level in range(depth))]
+    caption = "Nodes/edges on each level; level 0 is the original"
+    return Table("level_sizes", caption, header, rows, 2)
+
+
+def _effort_table(treatment: str, efforts: pd.DataFrame) -> Table:
+    """As the dissertation's Table 4.3, with a row for each level."""
+    rows = []
+    for level, group in reversed(list(efforts.groupby("level"))):
+        figures = [
+            number(float(group[name].astype(float).agg(statistic)), digits)
+            for name, (_, digits) in _FIGURES.items()
+            for statistic in _STATISTICS
+        ]
+        rows.append([str(level), f"{len(group):,}", *figures, number(group["runs"].mean(), 1)])
+    return Table(
+        f"levels-{treatment}",
+        f"{treatment}: effort on each level, over {count(efforts['search'].nunique(), 'search')}",
+        ["level", "searches", *list(_STATISTICS.values()) * 2, "mean"],
+        rows,
+        over=[*(title for title, _ in _FIGURES.values() for _ in _STATISTICS), "runs"],
+    )

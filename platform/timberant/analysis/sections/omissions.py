@@ -1,0 +1,68 @@
+"""Everything that is missing from the means, with counts."""
+
+from collections import Counter
+
+from timberant.analysis.display.document import Part, Section, Table, Verbatim
+from timberant.analysis.results import Results
+from timberant.analysis.wording import count, listing, tally
+
+_ERRORS_IN_BRIEF = 3
+_ERRORS_IN_FULL = 20
+_LONGEST_ERROR = 4000
+_FATES = {
+    "unfinished": "unfinished, and in no table until the study's command is repeated",
+    "failed": "without a result because runs failed, and in no mean or test",
+    "infeasible": "infeasible, and in the times but in no mean or test of quality",
+}
+
+
+def caveats(results: Results) -> list[str]:
+    sentences = [
+        f"{count(len(names), 'search')} {'is' if len(names) == 1 else 'are'} {_FATES[fate]} "
+        f"({tally(names)})."
+        for fate, names in _treatments_by_fate(results).items()
+        if names
+    ]
+    failures = results.runs.failures
+    for error, runs in failures[:_ERRORS_IN_BRIEF]:
+        last_line = (error.strip().splitlines() or [""])[-1][:300]
+        sentences.append(f"{count(runs, 'run')} failed with: {last_line}")
+    sentences += _other_errors(failures[_ERRORS_IN_BRIEF:])
+    unproven = [p for p in results.deepest_problems if p.optimum is not None and not p.proven]
+    if unproven:
+        sentences.append(
+            f"The optimum is not proven for {listing([f'{p.instance} {p.case}' for p in unproven])}"
+            ": gaps there are to the best that the reference solver found, and can be negative."
+        )
+    return sentences
+
+
+def failure_section(results: Results) -> Section:
+    fates = {fate: Counter(names) for fate, names in _treatments_by_fate(results).items()}
+    failures = results.runs.failures
+    parts: list[Part] = []
+    if any(fates.values()):
+        planned = Counter(results.treatment_of.values())
+        rows = [
+            [name, *(f"{counts[name]:,}" for counts in (planned, *fates.values()))]
+            for name in results.treatments
+        ]
+        parts.append(Table("failures", "Searches by fate", ["method", "planned", *fates], rows))
+    for error, runs in failures[:_ERRORS_IN_FULL]:
+        parts += [f"{count(runs, 'run')} failed with:", Verbatim(error.strip()[-_LONGEST_ERROR:])]
+    parts += _other_errors(failures[_ERRORS_IN_FULL:])
+    sound = "None: every search finished with a feasible result, and no run failed."
+    return Section("Failures", parts or [sound])
+
+
+def _treatments_by_fate(results: Results) -> dict[str, list[str]]:
+    return {
+        "unfinished": [results.treatment_of[plan.key] for plan in results.unfinished],
+        "failed": [s.treatment for s in results.searches if s.failed],
+        "infeasible": [s.treatment for s in results.searches if not s.solved and not s.failed],
+    }
+
+
+def _other_errors(failures: list[tuple[str, int]]) -> list[str]:
+    runs = sum(runs for _, runs in failures)
+    return [f"{count(runs, 'run')} failed with other errors: see runs.parquet."] if runs else []

@@ -1,0 +1,122 @@
+"""What the searches found, before any test: by treatment, and by problem."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+
+from timberant.analysis.display.document import Table
+from timberant.analysis.results import Results
+from timberant.analysis.searches import Search
+from timberant.analysis.treatments import setting_text
+from timberant.analysis.wording import MISSING, number
+
+_QUALITY = [
+    ("gap_percent", "mean", "gap %", "mean"),
+    ("gap_percent", "max", "gap %", "worst"),
+    ("fresh_gap_percent", "mean", "gap %", "fresh seeds"),
+]
+_EFFORT = [
+    *(("cpu_seconds", how, "CPU seconds", how) for how in ("mean", "median", "min", "max")),
+    ("cpu_seconds", "std", "CPU seconds", "sd"),
+    ("wall_seconds", "mean", "mean", "wall s"),
+    ("runs", "mean", "mean", "runs"),
+]
+
+
+def treatment_table(results: Results) -> Table:
+    """With the dissertation's Table 4.2."""
+    table = results.table[[not search.failed for search in results.searches]]
+    columns = [c for c in (*_QUALITY, *_EFFORT) if c[0] in table and table[c[0]].notna().any()]
+    groups = dict(list(table.groupby("treatment")))
+    rows = [
+        [treatment, f"{len(group):,}", f"{group['feasible'].sum():,}"]
+        + [number(group[name].agg(how), 1 if name == "runs" else 3) for name, how, *_ in columns]
+        for treatment in results.treatments
+        if (group := groups.get(treatment)) is not None
+    ]
+    return Table(
+        "treatments",
+        "Quality and effort of one search, as plain averages over the searches that did not fail",
+        ["method", "searches", "feasible", *(column[3] for column in columns)],
+        rows,
+        over=[column[2] for column in columns],
+    )
+
+
+def objective_table(results: Results) -> Table:
+    finished = {search.treatment for search in results.searches}
+    treatments = [name for name in results.treatments if name in finished]
+    rows = []
+    for problem, searches in by_problem(results.searches).items():
+        solved = pd.DataFrame(
+            [(s.treatment, s.result.objective) for s in searches if s.solved], columns=["name", "y"]
+        )
+        means = solved.groupby("name")["y"].mean()
+        figures = [_optimum(searches), *(means.get(name) for name in treatments)]
+        rows.append([*problem, *(number(figure, 6) for figure in figures)])
+    header = ["instance", "case", "optimum", *treatments]
+    table = Table("objectives", "Mean objective of the feasible searches", header, rows, 2)
+    return without_blank_columns(table)
+
+
+def winner_table(results: Results) -> Table:
+    """For each problem, the search whose parameters a user would take home."""
+    rows, tuned = [], any(search.result.parameters for search in results.searches)
+    for problem, searches in by_problem(results.searches).items():
+        search = best_search(searches, _score if tuned else lambda one: one.result.objective)
+        if search is None:
+            continue
+        result = search.result
+        values = " ".join(f"{name}={_short(value)}" for name, value in result.parameters.items())
+        scores = [
+            result.mean_objective if tuned else None,
+            search.score("fresh"),
+            search.score("test"),
+        ]
+        figures = [*scores, result.objective, _optimum(searches)]
+        method = search.treatment if len(results.treatments) > 1 else ""
+        rows.append([*problem, method, values, *(number(figure, 6) for figure in figures)])
+    header = ["instance", "case", "found by", "parameters", "mean", "fresh seeds"]
+    header += ["test instances", "best run", "optimum"]
+    caption = "The best parameters found, and their objective" if tuned else "The best result"
+    return without_blank_columns(Table("winners", caption, header, rows, 4))
+
+
+def by_problem(searches: Sequence[Search]) -> dict[tuple[str, str], list[Search]]:
+    groups = defaultdict(list)
+    for search in searches:
+        groups[search.plan.instance, search.plan.case].append(search)
+    return groups
+
+
+def best_search(
+    searches: Sequence[Search], score: Callable[[Search], float | None]
+) -> Search | None:
+    """Of the feasible searches on one problem; of equals, the first."""
+    scored = [(value, s) for s in searches if s.solved and (value := score(s)) is not None]
+    if not scored:
+        return None
+    return (max if searches[0].maximises else min)(scored, key=lambda pair: pair[0])[1]
+
+
+def without_blank_columns(table: Table) -> Table:
+    columns = range(len(table.header))
+    kept = [c for c in columns if any(row[c] not in ("", MISSING) for row in table.rows)]
+    header, *rows = ([row[c] for c in kept] for row in (table.header, *table.rows))
+    return Table(table.name, table.caption, header, rows, sum(c < table.labels for c in kept))
+
+
+def _score(search: Search) -> float | None:
+    """Never the test instances: they are not for choosing."""
+    scores = search.score("fresh"), search.result.mean_objective, search.result.objective
+    return next((score for score in scores if score is not None), None)
+
+
+def _optimum(searches: Sequence[Search]) -> float | None:
+    optima = {search.optimum for search in searches}
+    return optima.pop() if len(optima) == 1 else None
+
+
+def _short(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else setting_text(value)

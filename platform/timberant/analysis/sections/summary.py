@@ -1,0 +1,65 @@
+"""What a study came to: the findings first."""
+
+from collections import Counter
+
+from timberant.analysis.display.document import Finding, Part, Section
+from timberant.analysis.experiment import Experiment
+from timberant.analysis.results import NO_CASE, Results
+from timberant.analysis.sections.findings import finding
+from timberant.analysis.sections.glance import means_at_a_glance, tests_at_a_glance
+from timberant.analysis.sections.omissions import caveats
+from timberant.analysis.sections.outcomes import winner_table
+from timberant.analysis.sections.provenance import overhead
+from timberant.analysis.wording import count, listing
+
+_MOST_WINNERS = 5
+
+
+def first_look(results: Results, experiment: Experiment) -> Section:
+    """What a terminal shows."""
+    parts: list[Part] = [extent(results), *findings(experiment), *warnings(results, experiment)]
+    parts += [*means(experiment), *tests_at_a_glance(experiment.shown(experiment.headline))]
+    winners = winner_table(results)
+    if winners.rows and (len(winners.rows) <= _MOST_WINNERS or not experiment.compares):
+        parts.append(winners)
+    return Section(f"Study {results.name}", [*parts, *overhead(results)])
+
+
+def extent(results: Results) -> str:
+    plans = results.plans
+    instances = list(dict.fromkeys(plan.instance for plan in plans))
+    cases = list(dict.fromkeys(plan.case for plan in plans if plan.case != NO_CASE))
+    what = [_named(results.treatments, "treatment", 1), "on", _named(instances, "instance", 2)]
+    under = f", {'cases' if len(cases) > 1 else 'case'} {listing(cases)}" if cases else ""
+    return (
+        f"{len(results.searches):,} of {count(len(plans), 'search')} finished "
+        f"({count(len(results.runs.table), 'run')}): {' '.join(what)}{under}."
+    )
+
+
+def findings(experiment: Experiment) -> list[Finding]:
+    shown = experiment.shown(experiment.featured) if experiment.compares else []
+    return [finding(analysis, response) for analysis, response in shown]
+
+
+def warnings(results: Results, experiment: Experiment) -> list[str]:
+    """Each once, and none that a finding has given."""
+    notes = [
+        note
+        for analysis, _ in experiment.shown(experiment.featured)
+        for note in analysis.notes
+        if note != analysis.untested
+    ]
+    return list(dict.fromkeys([*caveats(results), *experiment.notes, *notes]))
+
+
+def means(experiment: Experiment) -> list[Part]:
+    shown = experiment.shown(experiment.featured)
+    if not shown or experiment.data.empty:
+        return []
+    sizes = Counter(experiment.data[experiment.factor].sort_values())
+    return [means_at_a_glance(shown, experiment.factor, sizes, "searches")]
+
+
+def _named(names: list[str], noun: str, most: int) -> str:
+    return listing(names) if 0 < len(names) <= most else count(len(names), noun)
