@@ -10,8 +10,13 @@ from timberant.shipped import shipped_folder
 from timberant.solvers.solver import Solver
 
 
+_OTHER_PROBLEMS = {"command", "python"}
+"""These run a user's own algorithm in a study, and solve no forest."""
+
+
 def solver_names() -> list[str]:
-    return sorted(file.stem for file in (shipped_folder("conf") / "solver").glob("*.yaml"))
+    files = (shipped_folder("conf") / "solver").glob("*.yaml")
+    return sorted({file.stem for file in files} - _OTHER_PROBLEMS)
 
 
 def solver_defaults(name: str) -> dict[str, Any]:

@@ -1,12 +1,15 @@
 import csv
 import dataclasses
+import itertools
 import math
 
+import highspy
+import pulp
 import pytest
 
 from tests.files.samples import DATA
 from tests.problem.brute_force import make_instance, optimum, tiny_problem
-from timberant.errors import InputError
+from timberant.errors import InputError, TimberantError
 from timberant.files.instances import read_instance
 from timberant.problem.cases import problem_for
 from timberant.problem.plan import evaluate
@@ -43,6 +46,36 @@ def test_matches_brute_force(model, seed):
 
 
 @both_models
+def test_every_solver_that_pulp_finds_agrees(model, capfd):
+    backends = pulp.listSolvers(onlyAvailable=True)
+    capfd.readouterr()
+    for backend, seed in itertools.product(backends, range(8)):
+        assert_solves(model(backend=backend.lower()), tiny_problem(seed))
+    assert capfd.readouterr().out == ""
+
+
+def test_a_solvers_own_error_becomes_ours(monkeypatch):
+    def refuse(*_):
+        raise RuntimeError("the licence has expired")
+
+    monkeypatch.setattr(highspy.Highs, "run", refuse)
+    with pytest.raises(TimberantError, match="HiGHS failed: the licence has expired"):
+        Mip().solve(tiny_problem(0), seed=0)
+
+
+def test_highs_gets_one_thread(monkeypatch):
+    threads, run = [], highspy.Highs.run
+
+    def spy(highs):
+        threads.append(highs.getOptions().threads)
+        return run(highs)
+
+    monkeypatch.setattr(highspy.Highs, "run", spy)
+    Mip().solve(tiny_problem(0), seed=0)
+    assert set(threads) == {1}
+
+
+@both_models
 @pytest.mark.parametrize("unit", [1e-9, 1e12])
 def test_units_do_not_matter(model, unit):
     for problem in map(tiny_problem, range(6)):
@@ -61,7 +94,7 @@ def test_a_cap_passed_by_a_hair_is_passed(model):
 
 
 @pytest.mark.parametrize(
-    "row", [("grid", "grid02", "I"), ("grid", "grid02", "IV"), ("periods", "periods02", "I")]
+    "row", [("grid", "grid03", "II"), ("grid", "grid02", "IV"), ("periods", "periods02", "I")]
 )
 def test_matches_known_optima(row):
     problem, known = known_problem(*row)

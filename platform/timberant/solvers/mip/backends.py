@@ -1,10 +1,13 @@
 """Runs a program on one of PuLP's solvers, on one thread, and says what was proven."""
 
+import contextlib
 import functools
 import inspect
+import io
 import math
 import threading
 import warnings
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -12,7 +15,7 @@ import highspy
 import pulp
 
 from timberant.errors import InputError, TimberantError
-from timberant.solvers.mip.program import Program
+from timberant.solvers.mip.program import OutOfTimeError, Program
 
 _GAP = 1e-9
 _BOUND_OF = {
@@ -20,7 +23,7 @@ _BOUND_OF = {
     "GUROBI": lambda model: model.ObjBound,
     "CPLEX_PY": lambda model: model.solution.MIP.get_best_objective(),
 }
-"""PuLP 3 does not report bounds, so they are read from the solver's own model."""
+"""Where PuLP reports no bound, it is read from the solver's own model."""
 
 
 class Verdict(NamedTuple):
@@ -46,22 +49,26 @@ def run(program: Program, backend: str, seed: int) -> Verdict:
     scale = program.set_objective(scaled=True)
     lp = program.lp
     try:
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        with _quiet():
             result = lp.solve(_solver(program, check_backend(backend), seed))
-    except pulp.PulpSolverError as error:
+    except (OutOfTimeError, TimberantError):
+        raise
+    except Exception as error:  # each solver has errors of its own, as for an expired licence
         raise TimberantError(f"{backend} failed: {error}") from error
     if isinstance(result, int):  # PuLP 3 calls a run that hit its limit "optimal" in `status`
         is_optimal = lp.sol_status == pulp.LpSolutionOptimal
         has_solution = is_optimal or lp.sol_status == pulp.LpSolutionIntegerFeasible
         is_infeasible = result == pulp.LpStatusInfeasible
-        read_bound = _BOUND_OF.get(check_backend(backend))
-        bound = read_bound(lp.solverModel) if read_bound and not is_infeasible else None
+        bound = None
     else:
         is_optimal = result.status == pulp.LpSolveStatus.Optimal
         is_infeasible = result.status == pulp.LpSolveStatus.Infeasible
         has_solution, bound = result.has_solution, result.best_bound
     if is_optimal:
         bound = lp.objective.value() or 0.0
+    elif bound is None and not is_infeasible and check_backend(backend) in _BOUND_OF:
+        with contextlib.suppress(Exception):  # it may have stopped before it had a bound
+            bound = _BOUND_OF[check_backend(backend)](lp.solverModel)
     # CBC says "infeasible" also when its time runs out in preprocessing.
     if is_infeasible and check_backend(backend) != "HiGHS":
         program.seconds_left()
@@ -85,8 +92,15 @@ def _solver(program: Program, backend: str, seed: int) -> Any:
 
 @functools.cache
 def _installed() -> list[str]:
-    with warnings.catch_warnings(action="ignore"):
+    with _quiet():
         return pulp.listSolvers(onlyAvailable=True)
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """Gurobi greets on stdout, which is for results, even when it is told to be silent."""
+    with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
+        yield
 
 
 class _Highs(pulp.HiGHS):
