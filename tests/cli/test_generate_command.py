@@ -37,3 +37,9 @@ def test_impossible_sizes_write_nothing(tmp_path, capsys, flag, message):
     assert main(["generate", "--out", str(tmp_path / "new"), flag]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "new").exists()
+
+
+def test_the_landscape_can_be_written_out(tmp_path):
+    generated(tmp_path, "landscape")
+    assert read_instance(tmp_path, 0.05).digest == read_instance("landscape").digest
+    assert main(["generate", "landscape", "--out", str(tmp_path / "new"), "--rows=3"]) == 2

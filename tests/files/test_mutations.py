@@ -5,11 +5,13 @@ import random
 import pytest
 
 from tests.files.samples import folder_of
-from tests.files.test_graph_formats import STP
+from tests.files.test_hcp import HCP, NEIGHBOURS
+from tests.files.test_steiner import STP
 from timberant.errors import InputError
 from timberant.files.instances import read_instance
 from timberant.problem.cases import problem_for
 from timberant.problem.coarsening import coarsen
+from timberant.problem.description import describe
 from timberant.problem.plan import evaluate
 from timberant.solvers.catalog import load_solver
 
@@ -20,7 +22,12 @@ TABLES = {
     "periods": "period,year,sediment_cap\n1,0,\n2,5,40\n",
     "nodes": "node,x,y\n1,0,0\n2,1,0\n3,1,1\n4,0,1\n",
 }
-GRAPHS = {"a.stp": STP, "a.gr": STP[STP.index("SECTION Graph") :]}
+GRAPHS = {
+    "a.stp": STP,
+    "a.gr": STP[STP.index("SECTION Graph") :],
+    "a.hcp": HCP,
+    "b.hcp": NEIGHBOURS,
+}
 PIECES = [
     *(b"", b"\n", b"\r", b",", b";", b"\t", b" ", b'"', b"'", b"\0", b"\xff\xfe", b"\x81", b"#"),
     *(b"-", b".", b"0", b"1", b"4", b"-1", b"1e308", b"1e-320", b"1e15", b"nan", b"inf", b"1,234"),
@@ -54,7 +61,8 @@ def is_solved(path, rng):
         instance = read_instance(path, rng.choice([None, 0.05]))
     except InputError:
         return False
-    problem = problem_for(instance, rng.choice(["I", "IV"]))
+    problem = problem_for(instance, rng.choice(["I", "IV", "V"]))
+    assert dict(describe(instance))["cases"]
     assert len(coarsen(instance, problem.goal).instance.nodes) <= len(instance.nodes)
     solver = load_solver("mmas", iterations=5)
     solver.prepare(problem)

@@ -96,7 +96,7 @@ def test_one_column_has_one_decimal_mark(costs):
 
 def test_blanks_pass_only_where_asked(costs):
     assert all(map(math.isnan, costs("", "NA", blank=math.nan)))
-    assert costs("", "Inf", "2", blank=math.inf) == [math.inf, math.inf, 2]
+    assert costs("", "Inf", "NA", "2", blank=math.inf) == [math.inf] * 3 + [2]
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from timberant.files.limits import MAX_AMOUNT, MAX_PERIODS
 from timberant.files.reading import quoted
 from timberant.files.table import Table
 from timberant.files.twins import links_to_keep
-from timberant.problem.instance import Amounts, Indices, Instance, Links, Periods, Sales
+from timberant.problem.instance import Amounts, Geometry, Indices, Instance, Links, Periods, Sales
 from timberant.problem.network import stranded_sales
 
 
@@ -20,7 +20,7 @@ def assemble(name: str, tables: dict[str, Table]) -> Instance | None:
             told = table.faults.errors if title in ("links", "sales") else table.faults.notes
             told.append(f"{table.label} has a header but no rows")
     tables = {title: table for title, table in tables.items() if len(table)}
-    index, links = _links(tables["links"]) if "links" in tables else (None, None)
+    index, links, geometry = _links(tables["links"]) if "links" in tables else (None, None, None)
     periods = _periods(tables["periods"]) if "periods" in tables else None
     if "sales" not in tables:
         return None
@@ -36,7 +36,7 @@ def assemble(name: str, tables: dict[str, Table]) -> Instance | None:
     if index is None or links is None:
         return None
     xy = _coordinates(tables["nodes"], index) if "nodes" in tables else None
-    instance = Instance(name, tuple(index), links, sales, periods, xy=xy)
+    instance = Instance(name, tuple(index), links, sales, periods, xy=xy, geometry=geometry)
     for sale in stranded_sales(instance):
         node, mill = sales.node[sale], sales.mill[sale]
         if min(node, mill) >= 0:
@@ -61,7 +61,7 @@ def amounts(table: Table, column: str, blank: float | None = None) -> Amounts:
     return values + 0.0  # -0 becomes 0
 
 
-def _links(table: Table) -> tuple[dict[str, int], Links]:
+def _links(table: Table) -> tuple[dict[str, int], Links, Geometry | None]:
     """Nodes are numbered as they first appear, so that the optional nodes.csv changes no plan."""
     pairs = zip(table.names("from"), table.names("to"), strict=True)
     index: dict[str, int] = {}
@@ -74,7 +74,9 @@ def _links(table: Table) -> tuple[dict[str, int], Links]:
         amounts(table, "sediment"),
         table.flags("oneway"),
     )
-    return index, links.subset(links_to_keep(table, links))
+    kept = links_to_keep(table, links)
+    lines = tuple(itertools.compress(table.cells.get("geometry", ()), kept))
+    return index, links.subset(kept), Geometry(lines) if lines else None
 
 
 def _nodes(table: Table, column: str, index: dict[str, int] | None) -> Indices:
@@ -99,7 +101,7 @@ def _periods(table: Table) -> Periods:
     names = table.names("period")
     year = table.numbers("year")
     caps = amounts(table, "sediment_cap", blank=math.inf)
-    _refuse_repeats(table, "period", names)
+    refuse_repeats(table, "period", names)
     if len(names) > MAX_PERIODS:
         table.fault(MAX_PERIODS, f"there are more than the limit of {MAX_PERIODS:,} periods")
     order = np.argsort(year, kind="stable")
@@ -111,10 +113,15 @@ def _periods_named_by(sales: Table) -> Periods:
     names = list(dict.fromkeys(filter(None, sales.names("period", may_be_blank=True))))
     if len(names) > MAX_PERIODS:
         sales.faults.errors.append(f"{sales.label} has more than {MAX_PERIODS:,} periods")
-    if all(name.isdecimal() for name in names):
-        names.sort(key=lambda name: (len(name), name))
+    names = in_natural_order(names)
     count = len(names)
     return Periods(tuple(names), np.zeros(count), np.full(count, np.inf)) if names else Periods()
+
+
+def in_natural_order(names: list[str]) -> list[str]:
+    """Periods that are all numbered go by their numbers; others stay as they first appear."""
+    is_numbered = all(name.isdecimal() for name in names)
+    return sorted(names, key=lambda name: (len(name), name)) if is_numbered else names
 
 
 def _period_indices(sales: Table, periods: Periods) -> Indices:
@@ -134,7 +141,7 @@ def _period_indices(sales: Table, periods: Periods) -> Indices:
 
 def _coordinates(table: Table, index: dict[str, int]) -> Amounts | None:
     names = table.names("node")
-    _refuse_repeats(table, "node", names)
+    refuse_repeats(table, "node", names)
     given = np.column_stack([table.numbers("x", math.nan), table.numbers("y", math.nan)])
     nodes = np.array([index.get(name, -1) for name in names])
     xy = np.full((len(index), 2), math.nan)
@@ -148,7 +155,7 @@ def _coordinates(table: Table, index: dict[str, int]) -> Amounts | None:
     return None if len(lacking) else xy
 
 
-def _refuse_repeats(table: Table, column: str, names: list[str]) -> None:
+def refuse_repeats(table: Table, column: str, names: list[str]) -> None:
     first: dict[str, int] = {}
     for row, name in enumerate(names):
         if name and first.setdefault(name, row) != row:

@@ -18,6 +18,7 @@ _OTHER_UNIT = re.compile(
     r"|\b1[,. ]?000\b|\b000s|thousand|\bk[$€]|[$€]k\b",
     re.IGNORECASE,
 )
+_PER_KM = r"(?i)(/|\bper\b)\s*(km|kilomet)"
 _LONGEST_HEADING = 200
 
 
@@ -76,7 +77,7 @@ def header_faults(header: Sequence[str], columns: Sequence[Column]) -> list[str]
         f"the heading {quoted(header[place])} gives {name} by length or in thousands; "
         "multiply it out, so that each row holds its whole figure"
         for name, (place, *_) in found.items()
-        if name != header[place].strip() and _OTHER_UNIT.search(header[place])
+        if name != header[place].strip() and _has_other_unit(header[place], name)
     )
     if missing:
         names = ", ".join(map(repr, missing))
@@ -96,6 +97,11 @@ def header_notes(header: Sequence[str], columns: Sequence[Column]) -> list[str]:
         if near := near or difflib.get_close_matches(heading, absent, cutoff=0.8):
             notes.append(f"{quoted(cell)} is ignored; if it is {absent[near[0]]!r}, name it so")
     return notes
+
+
+def _has_other_unit(heading: str, name: str) -> bool:
+    by_length = _PER_KM if name.endswith("_per_km") else "(?!)"
+    return bool(_OTHER_UNIT.search(re.sub(by_length, "", heading)))
 
 
 def _spellings(cell: str) -> tuple[str, str, str]:

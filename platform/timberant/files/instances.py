@@ -7,18 +7,21 @@ from pathlib import Path
 
 from timberant.errors import InputError
 from timberant.files.assembly import assemble
-from timberant.files.graph_formats import read_steiner
-from timberant.files.instance_tables import COLUMNS, read_tables
+from timberant.files.hcp import read_hcp
+from timberant.files.instance_tables import COLUMNS, CRS_FILE, read_tables
 from timberant.files.reading import AS_FOUND, Faults, Reading
-from timberant.files.sheets import WORKBOOK_SUFFIXES
+from timberant.files.steiner import read_steiner
 from timberant.files.table import read_table
+from timberant.files.text import read_text
+from timberant.files.workbooks import WORKBOOK_SUFFIXES
 from timberant.problem.instance import Instance
+from timberant.problem.landscape import Landscape
 from timberant.settings import require
 
 GRIDS = tuple(f"grid{number:02}" for number in range(1, 11))
-BUILT_IN = GRIDS
+BUILT_IN = (*GRIDS, "landscape")
 
-_GRAPH_READERS = {".stp": read_steiner, ".gr": read_steiner}
+_GRAPH_READERS = {".stp": read_steiner, ".gr": read_steiner, ".hcp": read_hcp}
 _LEAST_DISCOUNT = 1e-9
 
 
@@ -27,12 +30,12 @@ def read_instance(
 ) -> Instance:
     """Read and check an instance, or raise `InputError` with the file, row and cause.
 
-    `source` is a built-in name, a folder of tables, a workbook, or a `.stp` or `.gr` file.
+    `source` is a built-in name, a folder of tables, a workbook, or a benchmark file.
     Text that is a built-in name always means the built-in: write `./grid01` for a folder.
     """
     faults = Faults()
     instance = examine(source, discount_rate, reading, faults)
-    faults.check()
+    faults.check("`timberant inspect` lists them all")
     assert instance is not None
     return instance
 
@@ -59,6 +62,8 @@ def with_discount_rate(
 
 
 def _built_in(name: str | Path, faults: Faults) -> Instance | None:
+    if name == "landscape":
+        return Landscape().generate()
     folder = Path(__file__).with_name("built_in")
     files = {"links": "links.csv", "nodes": "nodes.csv", "sales": f"{name}.csv"}
     tables = {
@@ -77,15 +82,24 @@ def _file(source: str | Path, reading: Reading, faults: Faults) -> Instance | No
             f"({', '.join(BUILT_IN)})"
         )
     if path.is_dir():
-        return assemble(path.resolve().name, read_tables(path, reading, faults))
+        instance = assemble(path.resolve().name, read_tables(path, reading, faults))
+        return _with_crs(instance, path / CRS_FILE, faults)
     if suffix in WORKBOOK_SUFFIXES:
-        return assemble(path.stem, read_tables(path, reading, faults))
+        instance = assemble(path.stem, read_tables(path, reading, faults))
+        return _with_crs(instance, path.with_name(CRS_FILE), faults)
     if suffix in _GRAPH_READERS:
         return _GRAPH_READERS[suffix](path, reading, faults)
     raise InputError(
         f"{path} is not an instance: give the folder that holds links.csv and sales.csv, "
         f"or a file that ends in {', '.join(['.xlsx', *_GRAPH_READERS])}"
     )
+
+
+def _with_crs(instance: Instance | None, file: Path, faults: Faults) -> Instance | None:
+    if instance is None or instance.geometry is None or not file.is_file():
+        return instance
+    crs = read_text(file, AS_FOUND, faults).strip()
+    return dataclasses.replace(instance, geometry=dataclasses.replace(instance.geometry, crs=crs))
 
 
 def _check_years(instance: Instance, rate: float, faults: Faults) -> None:

@@ -48,7 +48,7 @@ class Faults:
         self.notes: list[str] = []
         """What was read in one of several possible ways, or left out."""
 
-    def check(self) -> None:
+    def check(self, where_the_rest_is: str = "") -> None:
         """Log the notes, and raise the errors if there are any."""
         for note in self.notes:
             logging.getLogger("timberant").warning("note: %s", note)
@@ -58,7 +58,8 @@ class Faults:
         if self.errors:
             lines = [f"{len(self.errors):,} problems:", *self.errors[:_SHOWN]]
             if len(self.errors) > _SHOWN:
-                lines.append(f"and {len(self.errors) - _SHOWN:,} more")
+                more = f"and {len(self.errors) - _SHOWN:,} more"
+                lines.append("; ".join(filter(None, (more, where_the_rest_is))))
             raise InputError("\n  ".join(lines))
 
 

@@ -1,22 +1,18 @@
-"""The rows of a delimited text file or of a workbook's sheet, as text."""
+"""A sheet is a header and the rows below it, as text. This finds them in delimited text."""
 
-import contextlib
 import csv
 import io
 import itertools
-import warnings
-import zipfile
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from timberant.errors import InputError
 from timberant.files.headers import Column, header_score
 from timberant.files.limits import MAX_BYTES, MAX_ROWS
 from timberant.files.reading import Faults, Reading
 from timberant.files.text import read_text
-
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 
 _DELIMITERS = ",;\t| "
 _ROWS_SEARCHED = 50
@@ -51,59 +47,12 @@ def text_sheet(path: Path, columns: Sequence[Column], reading: Reading, faults: 
     delimiter = max(scores, key=scores.__getitem__)
     if '"' in text:
         _check_quotes(text, delimiter, path)
-    return _below_header(str(path), delimiter, _split(text, delimiter), columns)
+    return below_header(str(path), delimiter, _split(text, delimiter), columns)
 
 
-def sheet_names(path: Path) -> list[str]:
-    with _workbook(path) as book:
-        return [sheet.title for sheet in book.worksheets]
-
-
-def workbook_sheet(path: Path, name: str | None, columns: Sequence[Column]) -> Sheet:
-    """The sheet of that name or, without a name, the only one that has the columns."""
-    with _workbook(path) as book:
-        sheets = {sheet.title: sheet for sheet in book.worksheets}
-        if name is None:
-            scores = {title: _best(_top(_cells(s)), columns)[0][0] for title, s in sheets.items()}
-            name, *others = (title for title in sheets if scores[title] == max(scores.values()))
-            if others and scores[name] == sum(column.required for column in columns):
-                raise InputError(
-                    f"{path}: the sheets {name!r} and {others[0]!r} both have the columns; "
-                    "save the one that you mean as a file of its own"
-                )
-        rows = list(_cells(sheets[name]))
-    return _below_header(f"{path}, sheet {name!r}", "", iter(rows), columns)
-
-
-@contextlib.contextmanager
-def _workbook(path: Path) -> Iterator[Any]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise InputError(f"{path} unpacks to more than the limit of {MAX_BYTES:,} bytes")
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            book = openpyxl.load_workbook(path, read_only=True, data_only=True)
-            with contextlib.closing(book):
-                yield book
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in zip, zlib, XML or openpyxl itself
-        raise InputError(f"cannot read {path} as a workbook: {error}") from error
-
-
-def _cells(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some writers state a wrong size
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        if number > MAX_ROWS:
-            raise ValueError(f"a sheet has more than the limit of {MAX_ROWS:,} rows")
-        yield number, [_as_text(value) for value in values]
-
-
-def _as_text(value: object) -> str:
+def cell_text(value: object) -> str:
     if type(value) is float:
-        return Typed(repr(value))
+        return "" if math.isnan(value) else Typed(repr(value))
     return "" if value is None else str(value)
 
 
@@ -130,6 +79,11 @@ def _check_quotes(text: str, delimiter: str, path: Path) -> None:
                 ) from None
 
 
+def required_found(rows: Iterator[Row], columns: Sequence[Column]) -> int:
+    """How many of the required columns the likeliest header has."""
+    return _best(_top(rows), columns)[0][0]
+
+
 def _top(rows: Iterator[Row]) -> list[Row]:
     filled = (row for row in rows if "".join(row[1]).strip())
     return list(itertools.islice(filled, _ROWS_SEARCHED))
@@ -148,7 +102,7 @@ def _best(rows: list[Row], columns: Sequence[Column]) -> tuple[tuple[int, ...], 
     return best
 
 
-def _below_header(
+def below_header(
     label: str, delimiter: str, rows: Iterator[Row], columns: Sequence[Column]
 ) -> Sheet:
     top = _top(rows)

@@ -16,7 +16,8 @@ from timberant.files import numbers
 from timberant.files.decimal_marks import find_mark
 from timberant.files.headers import Column, folded, header_faults, header_notes, match_columns
 from timberant.files.reading import AS_FOUND, Faults, Reading, quoted, settled_by
-from timberant.files.sheets import WORKBOOK_SUFFIXES, Sheet, Typed, text_sheet, workbook_sheet
+from timberant.files.sheets import Sheet, Typed, text_sheet
+from timberant.files.workbooks import WORKBOOK_SUFFIXES, Workbook
 
 __all__ = ["Column", "Table", "identifier", "read_table"]
 
@@ -27,7 +28,8 @@ _WHOLE = re.compile(r"(-?\d+)[.,](?:0|00|0{4,})")  # not 7,000, which may be sev
 _EXPONENT = re.compile(r"\d(\.\d{1,14})?[eE]\+(0\d|1[0-4])", re.ASCII)  # R writes 100000 as 1e+05
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 _MISSING = {"na", "n/a", "#n/a", "nan", "null", "none", "."}
-_UNBOUNDED = {"inf", "infinity", "∞", "none", "unlimited"}
+_UNBOUNDED = {"inf", "infinity", "∞", "none", "unlimited", "na", "n/a"}
+_TOTALS = {"total", "totals", "subtotal", "grand total", "sum"}
 _TRUE = {"1", "true", "t", "yes", "y", "x", "wahr", "vrai", "ja", "oui", "si"}
 _FALSE = {"", "0", "false", "f", "no", "n", "falsch", "faux", "nein", "non"}
 
@@ -70,6 +72,8 @@ class Table:
         return f"{self.label}, row {self.rows[index]}"
 
     def fault(self, index: int, cause: str) -> None:
+        if any(cells[index].strip(" :").casefold() in _TOTALS for cells in self.cells.values()):
+            cause += "; if this row is a total, delete it"
         self.faults.errors.append(f"{self.where(index)}: {cause}")
 
     def names(self, column: str, may_be_blank: bool = False) -> list[str]:
@@ -172,12 +176,17 @@ def read_table(
     """Read `columns` from delimited text or a workbook; raise if the header is not right."""
     faults = Faults() if faults is None else faults
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        source = workbook_sheet(path, sheet, columns)
+        source = Workbook(path).sheet(sheet, columns)
     else:
         source = text_sheet(path, columns, reading, faults)
+    return table_of(source, columns, reading, faults)
+
+
+def table_of(source: Sheet, columns: Sequence[Column], reading: Reading, faults: Faults) -> Table:
     number, header = source.header
     if causes := header_faults(header, columns):
-        raise InputError(f"{source.label}, row {number}: {'; '.join(causes)}")
+        where = f"{source.label}, row {number}" if number else source.label  # 0 in a layer
+        raise InputError(f"{where}: {'; '.join(causes)}")
     faults.notes += (f"{source.label}: {note}" for note in header_notes(header, columns))
     places = {name: place for name, (place,) in match_columns(header, columns).items()}
     rows, kept = _body(source, list(places.values()), faults)

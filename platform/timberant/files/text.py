@@ -19,7 +19,7 @@ _MARKS = (
 
 def read_text(path: Path, reading: Reading, faults: Faults) -> str:
     """The file's text, without a byte-order mark and with every line ended by a line feed."""
-    data = _read_bytes(path)
+    data = read_bytes(path)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = marked or reading.encoding or _unmarked_utf16(data)
     try:
@@ -36,7 +36,7 @@ def read_text(path: Path, reading: Reading, faults: Faults) -> str:
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         size = path.stat().st_size
         if size <= MAX_BYTES:

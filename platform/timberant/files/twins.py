@@ -10,16 +10,21 @@ from timberant.files.table import Table
 from timberant.problem.instance import Links
 
 
+def opposed(links: Links) -> NDArray[np.intp]:
+    """The two-way links whose nodes another two-way link joins from the opposite end."""
+    twoway = np.flatnonzero(~links.oneway & (links.tail != links.head))
+    tail, head = links.tail[twoway].astype(np.int64), links.head[twoway].astype(np.int64)
+    return twoway[np.isin(tail << 32 | head, head << 32 | tail)]
+
+
 def reversed_twins(links: Links) -> list[tuple[int, int]]:
     """Pairs of two-way links that join the same nodes from opposite ends at one fixed cost.
 
     Links whose fixed costs differ are parallel roads, and one-way links say what they mean.
     """
-    twoway = np.flatnonzero(~links.oneway & (links.tail != links.head))
-    tail, head = links.tail[twoway].astype(np.int64), links.head[twoway].astype(np.int64)
     waiting: dict[tuple[float, ...], list[int]] = defaultdict(list)
     pairs = []
-    for link in twoway[np.isin(tail << 32 | head, head << 32 | tail)].tolist():
+    for link in opposed(links).tolist():
         start, end, fixed = (c.item(link) for c in (links.tail, links.head, links.fixed_cost))
         # Two free roads are taken for one only if nothing tells them apart.
         alike = (fixed,) if fixed else _figures(links, link)
@@ -43,6 +48,13 @@ def links_to_keep(table: Table, links: Links) -> NDArray[np.bool_]:
     if table.reading.both_directions == "separate":
         return keep
     twins = reversed_twins(links)
+    if len(unlike := np.setdiff1d(opposed(links), twins)):
+        table.faults.notes.append(
+            f"{table.where(int(unlike[-1]))}: this link is also listed in the other direction, at "
+            f"other costs ({len(unlike):,} such rows). Each is read as a two-way road of its own; "
+            "if each row is one direction, mark them in a column 'oneway', and if not, silence "
+            f"this with {settled_by('both_directions', 'separate')}"
+        )
     if table.reading.both_directions == "merge":
         for first, second in twins:
             keep[second] = False

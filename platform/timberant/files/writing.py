@@ -1,19 +1,20 @@
 """Writes tables, and instances as folders of them."""
 
+import contextlib
 import csv
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from timberant.errors import InputError
-from timberant.files.instance_tables import COLUMNS
+from timberant.files.instance_tables import COLUMNS, CRS_FILE
 from timberant.files.table import FORMULA_STARTS
-from timberant.files.twins import reversed_twins
+from timberant.files.twins import opposed
 from timberant.problem.instance import Instance, Periods
 
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
@@ -24,14 +25,20 @@ Columns = Mapping[str, Iterable[Any]]
 def write_table(path: Path, columns: Columns) -> None:
     """Write UTF-8 CSV that `read_table` reads back exactly. It appears whole or not at all."""
     cells = (map(_cell, c.tolist() if isinstance(c, np.ndarray) else c) for c in columns.values())
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(zip(*cells, strict=True))
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A hidden file to write to, which takes the place of `path` once it is whole."""
+    partial = path.with_name(f".{os.getpid()}.{path.name}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with partial.open("w", encoding="utf-8", newline="") as file:
-                writer = csv.writer(file, lineterminator="\n")
-                writer.writerow(columns)
-                writer.writerows(zip(*cells, strict=True))
+            yield partial
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
@@ -46,11 +53,18 @@ def require_no_instance(folder: Path) -> None:
             raise InputError(f"{folder} already holds {title}.csv; choose another folder")
 
 
-def write_instance(instance: Instance, folder: Path) -> None:
-    """Write an instance folder. It does not hold the discount rate."""
+def write_instance(instance: Instance, folder: Path, about_links: Columns | None = None) -> None:
+    """Write an instance folder, with any further columns of links. It holds no discount rate."""
     require_no_instance(folder)
-    for title, columns in instance_columns(instance).items():
-        write_table(folder / f"{title}.csv", columns)
+    tables = instance_columns(instance)
+    tables["links"].update(about_links or {})
+    if instance.geometry:
+        tables["links"]["WKT"] = instance.geometry.lines  # the name that GDAL looks for
+        if instance.geometry.crs:
+            with replacing(folder / CRS_FILE) as partial:
+                partial.write_text(instance.geometry.crs, encoding="utf-8")
+    for title in reversed(tables):  # without links.csv, an unfinished folder is no instance
+        write_table(folder / f"{title}.csv", tables[title])
 
 
 def instance_columns(instance: Instance) -> dict[str, dict[str, Any]]:
@@ -59,10 +73,8 @@ def instance_columns(instance: Instance) -> dict[str, dict[str, Any]]:
     names = np.array(instance.nodes, dtype=object)
     tail, head = links.tail.copy(), links.head.copy()
     # Parallel roads that are listed the same way round cannot be taken for one.
-    twins = {frozenset((tail[link], head[link])) for _, link in reversed_twins(links)}
-    for link in np.flatnonzero((tail > head) & ~links.oneway) if twins else ():
-        if frozenset((tail[link], head[link])) in twins:
-            tail[link], head[link] = head[link], tail[link]
+    turned = [link for link in opposed(links).tolist() if tail[link] > head[link]]
+    tail[turned], head[turned] = head[turned], tail[turned]
     tables: dict[str, dict[str, Any]] = {
         "links": {
             "from": names[tail],

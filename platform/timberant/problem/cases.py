@@ -45,6 +45,12 @@ def check_case(instance: Instance, case: str) -> None:
             f"case {case} is about sediment, and no link of {instance.name} has any; "
             "add a sediment column to its links, or choose case I"
         )
+    links = instance.links
+    if goal_of(case) is Goal.COST and not (links.fixed_cost.any() or links.variable_cost.any()):
+        raise InputError(
+            f"case {case} is about cost, and no link of {instance.name} has any; "
+            f"choose case {'IV or V' if links.sediment.any() else 'V'}"
+        )
 
 
 def extreme_problems(instance: Instance) -> tuple[Problem, Problem]:

@@ -37,6 +37,7 @@ def coarsen(instance: Instance, goal: Goal) -> Coarsening:
         sales=dataclasses.replace(sales, node=node_map[sales.node], mill=node_map[sales.mill]),
         periods=dataclasses.replace(periods, sediment_cap=np.full(len(periods), np.inf)),
         xy=None if instance.xy is None else _centres(instance.xy, node_map),
+        geometry=None,
     )
     return Coarsening(coarse, node_map, link_map)
 

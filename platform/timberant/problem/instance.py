@@ -1,6 +1,7 @@
 """An instance: the road network, the sales to haul over it, and the planning periods."""
 
 import hashlib
+import itertools
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 
@@ -48,6 +49,11 @@ class Sales:
     def __len__(self) -> int:
         return len(self.node)
 
+    def subset(self, chosen: NDArray[np.bool_]) -> "Sales":
+        products = tuple(itertools.compress(self.product, chosen))
+        node, mill, period = self.node[chosen], self.mill[chosen], self.period[chosen]
+        return Sales(node, mill, self.volume[chosen], period, products)
+
 
 @dataclass(frozen=True, eq=False)
 class Periods:
@@ -63,6 +69,16 @@ class Periods:
 
 
 @dataclass(frozen=True, eq=False)
+class Geometry:
+    """Where the links run on the ground, for plans on a map."""
+
+    lines: tuple[str, ...]
+    """Well-known text for each link; empty where there is none."""
+    crs: str = ""
+    """Well-known text; empty if it is not known."""
+
+
+@dataclass(frozen=True, eq=False)
 class Instance:
     """Links and sales refer to nodes by their position in `nodes`."""
 
@@ -74,6 +90,7 @@ class Instance:
     discount_rate: float = 0.0
     xy: Amounts | None = None
     """Node coordinates, of shape (nodes, 2), for maps only."""
+    geometry: Geometry | None = None
 
     @cached_property
     def discount(self) -> Amounts:

@@ -61,6 +61,12 @@ def strong_components(node_count: int, arcs: Arcs) -> Indices:
     return csgraph.connected_components(matrix, connection="strong")[1]
 
 
+def pieces(node_count: int, tail: Indices, head: Indices) -> Indices:
+    """For each node its connected piece, whatever the direction of traffic."""
+    both = Arcs(np.concatenate([tail, head]), np.concatenate([head, tail]), np.tile(tail, 2))
+    return strong_components(node_count, both)
+
+
 def _upstream(mill: int, feeders: dict[int, list[int]]) -> set[int]:
     reached, frontier = {mill}, [mill]
     while frontier:
