@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from timberant.problem.instance import Indices, Instance, Links
 
@@ -65,6 +66,27 @@ def pieces(node_count: int, tail: Indices, head: Indices) -> Indices:
     """For each node its connected piece, whatever the direction of traffic."""
     both = Arcs(np.concatenate([tail, head]), np.concatenate([head, tail]), np.tile(tail, 2))
     return strong_components(node_count, both)
+
+
+def passable_links(instance: Instance) -> NDArray[np.bool_]:
+    """False for links that no simple route takes: idle branches, and pieces without a mill."""
+    links, sales, count = instance.links, instance.sales, len(instance.nodes)
+    piece = pieces(count, links.tail, links.head)
+    passable = np.isin(piece[links.tail], piece[sales.mill])
+    ends = np.concatenate([links.tail, links.head])
+    degree = np.bincount(ends, minlength=count)
+    degree[np.concatenate([sales.node, sales.mill])] += len(ends)  # never a dead end
+    # Once a node has one link left, the sum of its links' numbers names that link.
+    link_sum = np.zeros(count, dtype=np.int64)
+    np.add.at(link_sum, ends, np.tile(np.arange(len(links)), 2))
+    for node in np.flatnonzero(degree == 1).tolist():
+        while degree[node] == 1:
+            link = link_sum[node]
+            passable[link], degree[node] = False, 0
+            node = links.tail[link] if links.head[link] == node else links.head[link]
+            degree[node] -= 1
+            link_sum[node] -= link
+    return passable
 
 
 def _upstream(mill: int, feeders: dict[int, list[int]]) -> set[int]:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from timberant.problem.instance import Instance
-from timberant.problem.network import arcs_of
+from timberant.problem.network import Arcs, arcs_of, passable_links
 from timberant.problem.problem import CAP_TOLERANCE, Goal, Problem
 from timberant.solvers.mip.program import Program, Variable, safe_scale
 
@@ -27,6 +27,13 @@ def lots_of(instance: Instance) -> Lots:
         if node != mill:
             lots[period, mill][node] += volume
     return lots
+
+
+def passable_arcs(instance: Instance) -> Arcs:
+    """Flows are modelled on these alone; most of a real road layer leads to no sale."""
+    arcs = arcs_of(instance.links)
+    is_kept = passable_links(instance)[arcs.link]
+    return Arcs(*(column[is_kept] for column in arcs))
 
 
 def add_roads(program: Program, problem: Problem) -> Used:
@@ -106,7 +113,7 @@ def add_big_m_flows(program: Program, problem: Problem, used: Used) -> None:
 class _Flows:
     def __init__(self, program: Program, problem: Problem) -> None:
         self._program, self._problem = program, problem
-        arcs = arcs_of(problem.instance.links)
+        arcs = passable_arcs(problem.instance)
         self._tail, self._head, self._link = (column.tolist() for column in arcs)
         self._haul = problem.instance.links.variable_cost[arcs.link]
 

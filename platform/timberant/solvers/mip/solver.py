@@ -10,7 +10,6 @@ from typing import ClassVar
 import numpy as np
 
 from timberant.errors import InputError
-from timberant.problem.network import arcs_of
 from timberant.problem.plan import Plan, evaluate
 from timberant.problem.problem import CAP_TOLERANCE, Goal, Problem
 from timberant.settings import require
@@ -86,7 +85,7 @@ class Mip:
 
     def flow_count(self, problem: Problem) -> int:
         lots = sum(map(len, models.lots_of(problem.instance).values()))
-        return lots * len(arcs_of(problem.instance.links).link)
+        return lots * len(models.passable_arcs(problem.instance).link)
 
     def _build(self, program: Program, problem: Problem) -> models.Used:
         used = models.add_roads(program, problem)
@@ -99,7 +98,9 @@ class BigM(Mip):
     """The papers' own model: small, with a weak relaxation."""
 
     def flow_count(self, problem: Problem) -> int:
-        return len(models.lots_of(problem.instance)) * len(arcs_of(problem.instance.links).link)
+        return len(models.lots_of(problem.instance)) * len(
+            models.passable_arcs(problem.instance).link
+        )
 
     def _build(self, program: Program, problem: Problem) -> models.Used:
         used = models.add_roads(program, problem)
