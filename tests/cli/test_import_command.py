@@ -142,6 +142,13 @@ def test_a_damaged_layer_gives_an_instance_or_our_own_error(run, tmp_path):
     assert codes == {0, 2}
 
 
+def test_the_report_names_a_tolerance_that_helps(run, tmp_path):
+    roads = write_layer(tmp_path / "r.gpkg", [ROADS[0], "LINESTRING (1000 500, 1000 12)"])
+    code, text = run(*RATES, roads=roads)
+    assert (code, "about 0 at 20 m" in text) == (2, True)
+    assert run(*RATES, "--tolerance=20", roads=roads)[0] == 0
+
+
 def test_one_way_roads_keep_their_direction(run, tmp_path):
     roads = write_layer(tmp_path / "r.gpkg", ROADS, oneway=["no", "yes", None])
     assert "row 2: one-way roads bar the way" in run(*RATES, roads=roads)[1]

@@ -7,9 +7,11 @@ import numpy as np
 import shapely
 
 from timberant.files.gis.importing import Imported, Joining
-from timberant.problem.network import stranded_sales
+from timberant.problem.network import pieces, stranded_sales
 
 _PIECES_SHOWN = 5
+_WIDER = (5, 20, 50)
+"""Metres."""
 
 
 class Report:
@@ -43,6 +45,8 @@ class Report:
         yield "cut off", f"{len(km) - 1:,} pieces, {km[1:].sum():,.2f} km, from the longest piece"
         for piece in range(1, len(km))[:_PIECES_SHOWN]:
             yield f"  piece {piece + 1}", f"{km[piece]:,.2f} km, by {self._gap(piece, 0)}"
+        if wider := self._wider_tolerances(len(km)):
+            yield "near misses", f"pieces cut off at a wider --tolerance: about {', '.join(wider)}"
 
     def stranded(self) -> dict[int, str]:
         """For each sale that has no way to its mill, the reason."""
@@ -57,6 +61,26 @@ class Report:
                 reason = f"its road is cut off from its mill's by {self._gap(own, mills)}"
             reasons[sale] = f"{self._imported.sales[sale][0].where}: {reason}"
         return reasons
+
+    def _wider_tolerances(self, count: int) -> list[str]:
+        """Going by the dead ends that stop near another piece."""
+        shapes, piece, links = (
+            self._imported.shapes,
+            self._imported.piece,
+            self._imported.instance.links,
+        )
+        ends = np.column_stack([links.tail, links.head])
+        link, side = np.nonzero(np.bincount(ends.ravel())[ends] == 1)
+        tips = shapely.get_point(shapes[link], -side)
+        tip, near = shapely.STRtree(shapes).query(tips, "dwithin", max(_WIDER))
+        gaps = shapely.distance(tips[tip], shapes[near])
+        outcomes = []
+        for metres in (metres for metres in _WIDER if metres > self._joining.tolerance):
+            joined = gaps <= metres
+            left = pieces(count, piece[link[tip[joined]]], piece[near[joined]]).max()
+            if left < count - 1:
+                outcomes.append(f"{left:,} at {metres} m")
+        return outcomes
 
     def _shapes_of(self, piece: int) -> np.ndarray:
         return self._imported.shapes[self._imported.piece == piece]
