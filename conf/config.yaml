@@ -5,9 +5,10 @@ defaults:
   - job: null
   - slurm: null
 
-instance: grid01  # grid01..grid10, landscape, or a path
+instance: grid01  # grid01..grid10, landscape, or a path; to train on several, [A,B], DIR/* or @FILE
 case: I           # I least cost; II, III least cost under a cap; IV least sediment; V longest path
-space: grid4000   # grid4000, grid8000, acols, small, or a file
+space: grid4000   # grid4000, grid8000, acols, small, or a file: YAML, .pcs or irace's
+grid_points: 11   # values that stand for a range, in the methods that need a grid
 levels: null      # levels used, the original included, or auto; null is the method's own default
 replicates: 1     # independent searches for each cell
 once: []          # methods that get one replicate only, such as [exhaustive]
@@ -39,8 +40,14 @@ reading:          # for instance files that can be read in two ways; the error n
   encoding: null         # such as cp1250
   both_directions: null  # merge or separate
 
+test:             # each winner is scored again, on seeds that its search never saw
+  runs: null      # on each instance; null is about 10 in all, fewer after a small search; 0 is none
+  instances: []   # also on these: [A,B], DIR/* or @FILE
+
 reference:
-  time_limit: 120  # seconds for each solve behind an optimum or a cap
+  time_limit: 120  # seconds for each solve behind an optimum, a cap or a reference front
+  points: 10       # the most points of a reference front
+  ideal: null      # [COST,SEDIMENT] for unary_epsilon; null is the instance's least of each
 
 analysis:
   responses: null  # columns of searches.csv to test; null is quality and CPU time

@@ -7,7 +7,8 @@ from timberant.settings import instantiate, locate
 from timberant.shipped import shipped_folder
 
 CONF = shipped_folder("conf")
-FILES = sorted([*CONF.glob("method/*.yaml"), *CONF.glob("solver/*.yaml")])
+FUNCTION = CONF / "solver/python.yaml"  # the user names its target
+FILES = sorted({*CONF.glob("method/*.yaml"), *CONF.glob("solver/*.yaml")} - {FUNCTION})
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -17,5 +18,4 @@ def test_a_config_file_lists_every_setting_with_the_default_that_python_has(path
     kind = locate(config["_target_"])
     fields = [field for field in dataclasses.fields(kind) if field.init]
     assert {field.name.rstrip("_") for field in fields} == config.keys() - {"name", "_target_"}
-    if path.stem != "command":  # it has no default program
-        assert instantiate(config, path.parent.name) == kind()
+    assert instantiate(config, path.parent.name) == kind()

@@ -7,3 +7,4 @@ random_starts: 10  # random combinations tried against the starting one (r)
 perturbation: 3  # random moves in one perturbation (s)
 bound: 2.0  # a comparison ends once the challenger's mean is over this many times the best
 boundary_factor: 2.0  # a combination is dropped if its mean is over this many times the best (BF)
+budget: null  # the most runs of one search; null is no limit

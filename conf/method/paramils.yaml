@@ -6,3 +6,4 @@ iterations: 100  # perturbations, each followed by a local search
 random_starts: 10  # random combinations tried against the default one (r)
 perturbation: 3  # random moves in one perturbation (s)
 bound: 2.0  # a comparison ends once the challenger's mean is over this many times the best
+budget: null  # the most runs of one search; null is no limit

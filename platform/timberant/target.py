@@ -6,7 +6,10 @@ from typing import Any, NamedTuple, Protocol
 
 Value = float | int | str | bool
 Parameters = tuple[tuple[str, Value], ...]
-"""One combination, as (name, value) pairs in the space's order."""
+"""One combination: (name, value) for each active parameter, in the space's order."""
+
+SEARCH, FRESH, TEST = "search", "fresh", "test"
+"""Why a run is made: to find a winner, or to score it on new seeds, or on the test instances."""
 
 
 class Request(NamedTuple):
@@ -20,6 +23,7 @@ class Request(NamedTuple):
     """Advice that the target made from a coarser level's solutions; opaque to the platform."""
     detailed: bool = False
     """Also return and store the solution itself. No part of the run's key."""
+    stage: str = SEARCH
 
 
 class Outcome(NamedTuple):
@@ -38,6 +42,8 @@ class Outcome(NamedTuple):
     error: str = ""
     cpu_seconds: float = 0.0
     wall_seconds: float = 0.0
+    aborts: bool = False
+    """A failure by which the target asks for the search to stop."""
 
     @property
     def feasible(self) -> bool:

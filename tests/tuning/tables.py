@@ -8,7 +8,8 @@ import yaml
 from timberant.settings import instantiate
 from timberant.shipped import shipped_folder
 from timberant.target import Outcome
-from timberant.tuning.search import Assignment
+from timberant.tuning.conduct import conduct
+from timberant.tuning.search import Assignment, Rescoring
 from timberant.tuning.space import Space
 from timberant.tuning.space_files import load_space
 
@@ -55,7 +56,7 @@ class Trace:
         return [request for request, _ in self.runs]
 
 
-def drive(searcher, table, space="small", levels=3, seed=1, replicate=0):
+def drive(searcher, table, space="small", levels=3, seed=1, replicate=0, rescoring=None):
     space = load_space(space) if isinstance(space, str) else space
     trace = Trace(
         Assignment(
@@ -63,9 +64,10 @@ def drive(searcher, table, space="small", levels=3, seed=1, replicate=0):
             levels if searcher.default_levels else 1,
             seed,
             replicate,
+            rescoring or Rescoring(),
         )
     )
-    search, outcomes = searcher.search(trace.assignment), None
+    search, outcomes = conduct(searcher, trace.assignment), None
     while True:
         try:
             batch = search.send(outcomes)
@@ -73,5 +75,7 @@ def drive(searcher, table, space="small", levels=3, seed=1, replicate=0):
             trace.result = stop.value
             return trace
         outcomes = [table(request) for request in batch.requests]
+        if aborts := [place for place, each in enumerate(outcomes) if each.aborts]:
+            del outcomes[aborts[0] + 1 :]
         trace.batches.append(batch)
-        trace.runs.extend(zip(batch.requests, outcomes, strict=True))
+        trace.runs.extend(zip(batch.requests, outcomes, strict=False))

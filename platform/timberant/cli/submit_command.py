@@ -29,7 +29,7 @@ def main(arguments: list[str]) -> int:
     plan = plan_study(configs, [word for word in arguments if word not in ("--dry-run", "--wait")])
     script = batch_script(plan, request)
     check_commitments(plan)
-    print(*advice(unfinished(plan), plan.venue, request), sep="\n", file=sys.stderr)
+    print(*plan.notes, *advice(unfinished(plan), plan.venue, request), sep="\n", file=sys.stderr)
     if flags.dry_run:
         print(script, end="")
         return 0

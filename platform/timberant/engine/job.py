@@ -54,11 +54,18 @@ class Job:
             keys, requests, known = self._keys, self._requests, self._known
             while known < len(keys) and memory.knows(scope, keys[known], requests[known]):
                 known += 1
+            if scope.aborted and (end := self._abort_before(known)):
+                keys, requests, known = keys[:end], requests[:end], end
             self._known, self._sent = known, max(self._sent, known)
             if known < len(keys):
                 return
             self.claimed.update(scope.ahead.intersection(keys))
             self._step([memory.outcome(scope, *run) for run in zip(keys, requests, strict=True)])
+
+    def _abort_before(self, known: int) -> int:
+        """The length of the batch up to its first run that aborts the search, or 0."""
+        places = range(self._known, known)
+        return next((at + 1 for at in places if self._keys[at] in self.scope.aborted), 0)
 
     def _step(self, outcomes: list[Outcome]) -> None:
         try:

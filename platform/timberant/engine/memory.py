@@ -3,7 +3,7 @@
 import hashlib
 import json
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import pyarrow as pa
@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from timberant.engine.runner import Runner
 from timberant.store.records import Detail, Record
 from timberant.store.store import RUN_SCHEMA, Store
-from timberant.target import Outcome, Parameters, Request
+from timberant.target import TEST, Outcome, Parameters, Request
 
 _encode = json.JSONEncoder(sort_keys=True).encode
 _SLICE = 50_000
@@ -29,6 +29,12 @@ class Scope:
     labels: tuple[str, str, str]
     """Instance, case and solver, for the store's readers."""
     replicate: int
+    test_identity: str = ""
+    """The target's identity on its test instances, if it has any."""
+    member: Callable[[Request], str] = lambda request: ""
+    """Names the instance of a run, where the target has several."""
+    aborted: set[str] = field(default_factory=set)
+    """The runs in `outcomes` that stop any search that reads them."""
     outcomes: dict[str, Outcome] = field(default_factory=dict)
     ahead: set[str] = field(default_factory=set)
     """The runs in `outcomes` that were started before any search asked for them."""
@@ -36,11 +42,14 @@ class Scope:
 
     @property
     def runner_key(self) -> str:
-        return "".join(self.identities)
+        return "".join(self.identities) + self.test_identity
+
+    def identity(self, request: Request) -> str:
+        return self.test_identity if request.stage == TEST else self.identities[request.level]
 
     def key(self, request: Request) -> str:
-        level, parameters, seed, guidance = request[:4]
-        text = f"{self.identities[level]} {self.as_json(parameters)} {seed} "
+        parameters, seed, guidance = request[1:4]
+        text = f"{self.identity(request)} {self.as_json(parameters)} {seed} "
         return hashlib.blake2b(text.encode() + guidance, digest_size=16).hexdigest()
 
     def as_json(self, parameters: Parameters) -> str:
@@ -61,10 +70,10 @@ class Memory:
         """Fill `scope` from the store. Failed runs are left out, so that they are tried again."""
         if self._stored is None:
             unused = ["instance", "case", "solver", "level", "parameters", "seed", "host"]
-            self._stored = self._store.read_runs().drop_columns(unused)
+            self._stored = self._store.read_runs().drop_columns([*unused, "stage", "member"])
         rows = self._stored.filter(
             (pc.field("replicate") == scope.replicate)
-            & pc.field("target").isin(scope.identities)
+            & pc.field("target").isin([*scope.identities, scope.test_identity])
             & (pc.field("error") == "")
         )
         names = ("key", "ahead", "cost", "objective", "excess", "cpu_seconds", "wall_seconds")
@@ -104,13 +113,16 @@ class Memory:
         scope.outcomes[key] = outcome
         if ahead:
             scope.ahead.add(key)
+        if outcome.aborts:
+            scope.aborted.add(key)
         measures = scope.runner.target.measures
         self._rows.setdefault(measures, []).append(
             (
-                *(key, scope.identities[request.level], *scope.labels, scope.replicate),
+                *(key, scope.identity(request), *scope.labels, scope.replicate),
                 *(request.level, scope.as_json(request.parameters), request.seed),
                 *(outcome.cost, outcome.objective, outcome.excess, outcome.feasible, outcome.error),
                 *(outcome.cpu_seconds, outcome.wall_seconds, host, ahead, time.time()),
+                *(request.stage, scope.member(request)),
                 *(outcome.measures or (None,) * len(measures)),
             )
         )

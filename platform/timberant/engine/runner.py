@@ -43,7 +43,7 @@ def perform_batch(
     outcomes = []
     for runner, request in batch:
         outcomes.append(runners[runner].perform(request))
-        if time.monotonic() > deadline:
+        if time.monotonic() > deadline or outcomes[-1].aborts:
             break
     return outcomes
 

@@ -68,6 +68,11 @@ class FinishedSearch:
     """The keys of the runs that were started ahead and that it went on to read."""
     problem: str | None
     """The key of the `ProblemRecord` that it ran on."""
+    fresh: Json | None = None
+    """The winner on fresh seeds: mean_objective, runs, feasible_runs and cpu_seconds. These runs
+    are no part of the search's `runs` and `cpu_seconds`, but any that fail are of `failed_runs`."""
+    test: Json | None = None
+    """The same on the test instances."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,8 @@ class ProblemRecord:
     A drawing has `x` and `y` for each node (null without coordinates), `tail` and `head` for each
     edge, and `marks`, lists of nodes by their role.
     """
+    front: list[Json] | None = None
+    """For a solver of fronts, the reference front: each point's cost, sediment and `proven`."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +108,10 @@ class Detail:
 
     key: str
     content: Json
-    """From a forest solver: `routes` (each sale's edges), `status`, `lower_bound` and `trace`."""
+    """From a forest solver: `routes` (each sale's edges), `status`, `lower_bound` and `trace`.
+
+    From a solver of fronts: `front` (each point's cost and sediment) and `plans` (its routes).
+    """
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,8 @@ RUN_SCHEMA = pa.schema(
         ("host", pa.string()),
         ("ahead", pa.bool_()),
         ("written", pa.float64()),
+        ("stage", pa.string()),
+        ("member", pa.string()),
     ]
 )
 """The columns of every run. A target's measures follow as further columns of floats."""

@@ -1,6 +1,7 @@
 """A cell's config as checked dataclasses. Hydra's objects never come this far."""
 
 import dataclasses
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from timberant.store.records import Json
 ENGINES = ("ray", "inline")
 MAX_REPLICATES = 10_000
 MAX_LEVELS = 30
+MAX_GRID_POINTS = 10_000
 
 
 @dataclass(frozen=True)
@@ -49,20 +51,39 @@ class Venue:
 @dataclass(frozen=True)
 class Reference:
     time_limit: float
+    points: int = 10
+    ideal: list[float] | None = None
 
     def __post_init__(self) -> None:
         require(self.time_limit > 0, "reference.time_limit", self.time_limit, "above 0")
+        require(2 <= self.points <= 10_000, "reference.points", self.points, "from 2 to 10,000")
+        pair = self.ideal if isinstance(self.ideal, list) else []
+        sound = [type(value) in (int, float) and 0 < value < math.inf for value in pair]
+        rule = "[COST,SEDIMENT], both above 0"
+        require(self.ideal is None or sound == [True, True], "reference.ideal", self.ideal, rule)
+
+
+@dataclass(frozen=True)
+class Testing:
+    runs: int | None
+    instances: str | list[str]
+
+    def __post_init__(self) -> None:
+        require(self.runs is None or self.runs >= 0, "test.runs", self.runs, "at least 0")
+        if self.runs == 0 and self.instances:
+            raise InputError("test.instances are of no use with test.runs=0")
 
 
 @dataclass(frozen=True)
 class Cell:
     """One point of a sweep."""
 
-    instance: str
+    instance: str | list[str] | None
     case: str
     method: Json
     solver: Json
     space: str
+    grid_points: int
     levels: int | str | None
     replicates: int
     once: list[str]
@@ -70,6 +91,7 @@ class Cell:
     discount_rate: float | None
     reading: Reading
     reference: Reference
+    test: Testing
 
     def __post_init__(self) -> None:
         counted = isinstance(self.levels, int) and 1 <= self.levels <= MAX_LEVELS
@@ -77,6 +99,8 @@ class Cell:
         require(counted or self.levels in (None, "auto"), "levels", self.levels, rule)
         rule = f"from 1 to {MAX_REPLICATES:,}"
         require(1 <= self.replicates <= MAX_REPLICATES, "replicates", self.replicates, rule)
+        rule = f"from 2 to {MAX_GRID_POINTS:,}"
+        require(2 <= self.grid_points <= MAX_GRID_POINTS, "grid_points", self.grid_points, rule)
         require(isinstance(self.once, list), "once", self.once, "a list, such as [exhaustive]")
         for group in ("method", "solver"):
             value = getattr(self, group)
@@ -86,7 +110,7 @@ class Cell:
 
 def read_cell(config: Json) -> Cell:
     values = _fields_of(Cell, config)
-    for key, section in (("reading", Reading), ("reference", Reference)):
+    for key, section in (("reading", Reading), ("reference", Reference), ("test", Testing)):
         require(isinstance(values[key], dict), key, values[key], f"set by its keys, {key}.NAME")
         values[key] = build(section, values[key], key)
     return build(Cell, values, "")

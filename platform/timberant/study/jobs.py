@@ -9,8 +9,10 @@ from timberant.engine.job import Job
 from timberant.engine.memory import Scope
 from timberant.engine.runner import Runner
 from timberant.store.records import Json
+from timberant.study.panel import PanelTarget
 from timberant.study.plan import Entry
-from timberant.study.subject import Prepared
+from timberant.study.subject import Prepared, together
+from timberant.tuning.conduct import conduct
 
 Establish = Callable[[Iterable[Computation]], Mapping[str, Json]]
 
@@ -18,19 +20,14 @@ Establish = Callable[[Iterable[Computation]], Mapping[str, Json]]
 def prepare_subjects(entries: Sequence[Entry], establish: Establish) -> dict[str, Prepared]:
     """By subject key. Each gets as many levels as its deepest search needs."""
     deepest = {e.subject.key: e for e in sorted(entries, key=lambda e: e.assignment.levels)}
-    pending = {key: e.subject.prepare(e.assignment.levels) for key, e in deepest.items()}
-    prepared: dict[str, Prepared] = {}
+    preparation = together([e.subject.prepare(e.assignment.levels) for e in deepest.values()])
     facts: Any = None  # a generator starts with None
-    while pending:
-        needs: list[Computation] = []
-        for key, preparation in list(pending.items()):
-            try:
-                needs += preparation.send(facts)
-            except StopIteration as end:
-                prepared[key] = end.value
-                del pending[key]
+    while True:
+        try:
+            needs = preparation.send(facts)
+        except StopIteration as end:
+            return dict(zip(deepest, end.value, strict=True))
         facts = establish(needs)
-    return prepared
 
 
 def make_jobs(
@@ -46,7 +43,9 @@ def make_jobs(
         ready = prepared[key]
         identities = tuple(map(ready.target.identity, range(len(ready.coarsening_seconds))))
         scope = Scope(runners[key], identities, group[0].subject.labels, replicate)
+        if isinstance(ready.target, PanelTarget):
+            scope.test_identity, scope.member = ready.target.test_identity, ready.target.member
         for entry in sorted(group, key=lambda entry: entry.method.width(entry.assignment)):
-            start = functools.partial(entry.method.search, entry.assignment)
+            start = functools.partial(conduct, entry.method, entry.assignment)
             jobs[Job(scope, start, entry.record.expected_runs)] = (entry, ready)
     return jobs

@@ -12,9 +12,9 @@ from timberant.engine.memory import Memory
 from timberant.store.records import FinishedSearch, Json, Progress
 from timberant.study.plan import Entry
 from timberant.study.progress import Display, duration
-from timberant.study.subject import Prepared
+from timberant.study.subject import NO_CASE, Prepared
 from timberant.target import Outcome
-from timberant.tuning.search import Incumbent, Result
+from timberant.tuning.search import Incumbent, LevelEffort, Result
 
 HEARTBEAT_SECONDS = 4.0
 
@@ -52,7 +52,9 @@ class Recorder:
     def failed(self, run: Run, outcome: Outcome) -> None:
         level, parameters, seed = run.request[:3]
         facts = [f"level={level}", *(f"{name}={value}" for name, value in parameters)]
-        where = " ".join([*filter(None, run.scope.labels), *facts, f"seed={seed}"])
+        instance, case, solver = run.scope.labels
+        labels = [run.scope.member(run.request) or instance, case.removeprefix(NO_CASE), solver]
+        where = " ".join([*filter(None, labels), *facts, f"seed={seed}"])
         self._display.failure(where, outcome.error)
 
     def tick(self, driver: Driver) -> None:
@@ -97,11 +99,19 @@ def _finished_search(job: Job, result: Result, entry: Entry, prepared: Prepared)
         failed_runs=result.failed_runs,
         cpu_seconds=math.fsum(effort.cpu_seconds for effort in result.efforts) + coarsening,
         wall_seconds=job.wall_seconds,
-        efforts=[dataclasses.asdict(effort) for effort in result.efforts],
+        efforts=[_effort(effort) for effort in result.efforts],
         history=[_incumbent(step) for step in result.history],
         claimed=sorted(job.claimed),
         problem=prepared.problem.key if prepared.problem else None,
+        fresh=dataclasses.asdict(result.fresh) if result.fresh else None,
+        test=dataclasses.asdict(result.test) if result.test else None,
     )
+
+
+def _effort(effort: LevelEffort) -> Json:
+    """A space can have more combinations than the integers of a table can count."""
+    size = effort.domain_size
+    return vars(effort) | {"domain_size": size if size < 2**53 else float(min(size, 10**308))}
 
 
 def _incumbent(step: Incumbent) -> Json:

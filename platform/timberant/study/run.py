@@ -72,6 +72,8 @@ def run_study(
     with Display() as display:
         stored = len(plan.entries) - len(entries)
         display.say(f"study {plan.venue.study}: {len(plan.entries)} searches, {stored} stored")
+        for note in plan.notes:
+            display.say(note)
         pool = functools.cache(open_pool)  # only if there is work for one
         return _Attempt(plan, store, invocation, display, pool).run(entries)
 

@@ -2,11 +2,14 @@
 
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from timberant.engine.facts import Computation
 from timberant.store.records import Json, ProblemRecord
 from timberant.target import Parameters, Target
+
+NO_CASE = "none"
+"""The label where `case` means nothing."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,25 @@ class Subject(Protocol):
         """How many levels a search gets that asks for a number, or for "auto"."""
 
     def prepare(self, levels: int) -> Preparation: ...
+
+
+def together(
+    preparations: Sequence[Preparation],
+) -> Generator[Sequence[Computation], Mapping[str, Json], list[Prepared]]:
+    """Advance them side by side, so that what they need is computed at once."""
+    pending, prepared = dict(enumerate(preparations)), {}
+    facts: Any = None  # a generator starts with None
+    while True:
+        needs: list[Computation] = []
+        for place, preparation in list(pending.items()):
+            try:
+                needs += preparation.send(facts)
+            except StopIteration as end:
+                prepared[place] = end.value
+                del pending[place]
+        if not pending:
+            return [prepared[place] for place in range(len(preparations))]
+        facts = yield needs
 
 
 def settings_of(group: str, config: Json) -> Json:

@@ -1,6 +1,7 @@
 """The seeds of runs, and a search's own random choices. Stored studies depend on both."""
 
 import hashlib
+import math
 import random
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
@@ -16,6 +17,11 @@ def first_seed(study_seed: int, replicate: int) -> int:
     return 1 + _mix("runs", study_seed, replicate) % (2**31 - 2 * MOST_RUNS)
 
 
+def first_fresh_seed(study_seed: int, replicate: int) -> int:
+    """Likewise for scoring a winner again: beyond every seed that a search can have used."""
+    return first_seed(study_seed, replicate) + MOST_RUNS
+
+
 class Chance:
     """Draws through `Random.random` alone, the one method that Python keeps across versions."""
 
@@ -24,6 +30,10 @@ class Chance:
 
     def below(self, count: int) -> int:
         return int(self.uniform() * count)
+
+    def normal(self) -> float:
+        """The sum of twelve uniforms, since machines differ in the last bit of log and cos."""
+        return math.fsum(self.uniform() for _ in range(12)) - 6
 
     def choice(self, items: Sequence[T]) -> T:
         return items[self.below(len(items))]

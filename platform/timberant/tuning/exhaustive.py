@@ -1,14 +1,15 @@
-"""Searches that plan all of their runs at once: Exhaustive (Lin 2015, 3.4.2), and no search."""
+"""Searches that plan all of their runs at once: Exhaustive (Lin 2015, 3.4.2), random, and none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from timberant.settings import require
 from timberant.target import Parameters, Request
-from timberant.tuning.chance import MOST_RUNS
+from timberant.tuning.chance import MOST_RUNS, Chance
 from timberant.tuning.ledger import Ledger
 from timberant.tuning.score import score
-from timberant.tuning.search import Assignment, Search
+from timberant.tuning.search import Assignment, Method, Search
+from timberant.tuning.space import distinct
 
 
 def require_runs(runs: int) -> None:
@@ -16,47 +17,94 @@ def require_runs(runs: int) -> None:
 
 
 @dataclass(frozen=True)
-class Exhaustive:
-    """Runs every combination `runs` times. The best mean wins, and the first keeps a tie."""
-
-    uses_space: ClassVar[bool] = True
-    default_levels: ClassVar[int | None] = None
+class _Survey(Method):
+    """Runs each of its combinations `runs` times. The best mean wins; the first keeps a tie."""
 
     runs: int = 10
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         require_runs(self.runs)
 
     def search(self, assignment: Assignment) -> Search:
-        return survey(assignment, list(assignment.space.grid()), self.runs)
+        return survey(assignment, self.points(assignment), self._runs)
+
+    def points(self, assignment: Assignment) -> list[Parameters]:
+        """A budget too small for the grid buys a random share of it."""
+        chance = Chance(assignment.seed, assignment.replicate)
+        return assignment.space.some(self._count(assignment), chance)
 
     def expected_runs(self, assignment: Assignment) -> int:
-        return assignment.space.size * self.runs
+        return self._count(assignment) * self._runs
+
+    def width(self, assignment: Assignment) -> int:
+        return self.expected_runs(assignment)
+
+    @property
+    def _runs(self) -> int:
+        return min(self.runs, self.budget or self.runs)
+
+    def _count(self, assignment: Assignment) -> int:
+        size = assignment.space.size
+        return size if self.budget is None else min(size, self.budget // self._runs)
+
+
+@dataclass(frozen=True)
+class Exhaustive(_Survey):
+    """Every combination of the grid."""
+
+    def part(self, index: int, count: int) -> Method:
+        """One of `count` shares of its combinations, with the same seeds; none is empty."""
+        return _Part(self, index, count)
+
+
+@dataclass(frozen=True)
+class _Part(Method):
+    is_rescored: ClassVar[bool] = False
+
+    whole: Exhaustive
+    index: int
+    count: int
+
+    def search(self, assignment: Assignment) -> Search:
+        points = self.whole.points(assignment)
+        share = points[self.index % len(points) :: self.count]
+        return survey(assignment, share, self.whole._runs)
+
+    def expected_runs(self, assignment: Assignment) -> int:
+        total = self.whole._count(assignment)
+        return len(range(self.index % total, total, self.count)) * self.whole._runs
 
     def width(self, assignment: Assignment) -> int:
         return self.expected_runs(assignment)
 
 
 @dataclass(frozen=True)
-class Fixed:
+class Random(_Survey):
+    """The control: as many random combinations as the budget buys, with ranges taken whole."""
+
+    uses_grid: ClassVar[bool] = False
+
+    budget: int = field(default=1000, kw_only=True)
+
+    def points(self, assignment: Assignment) -> list[Parameters]:
+        space, chance = assignment.space, Chance(assignment.seed, assignment.replicate)
+        return distinct(lambda: space.sample(chance), self._count(assignment))
+
+    def _count(self, assignment: Assignment) -> int:
+        return self.budget // self._runs if assignment.space.ranges else super()._count(assignment)
+
+
+@dataclass(frozen=True)
+class Fixed(_Survey):
     """Runs the solver as configured. Solutions are kept, so that none is computed twice."""
 
     uses_space: ClassVar[bool] = False
-    default_levels: ClassVar[int | None] = None
 
     runs: int = 1
 
-    def __post_init__(self) -> None:
-        require_runs(self.runs)
-
     def search(self, assignment: Assignment) -> Search:
-        return survey(assignment, [()], self.runs, detailed=True)
-
-    def expected_runs(self, assignment: Assignment) -> int:
-        return self.runs
-
-    def width(self, assignment: Assignment) -> int:
-        return self.runs
+        return survey(assignment, [()], self._runs, detailed=True)
 
 
 def survey(

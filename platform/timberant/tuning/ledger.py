@@ -1,6 +1,8 @@
 """The accounts of one search. Every run that a search reads goes through its ledger."""
 
+import contextlib
 import math
+import sys
 from collections.abc import Generator, Iterable, Sequence
 from typing import TypeVar
 
@@ -13,6 +15,23 @@ T = TypeVar("T")
 
 Step = Generator[Batch, Sequence[Outcome], T]
 """A part of a search, called with `yield from`."""
+
+
+WIND_UP_RUNS = 10
+"""What a search that is cut short on a coarse level still reads on the original problem."""
+
+
+class CutShort(Exception):
+    """A batch was not read to its end. Unless the search catches this, `conduct` winds it up."""
+
+    def __init__(self, ledger: "Ledger", outcomes: Sequence[Outcome]) -> None:
+        self.ledger = ledger
+        self.outcomes = outcomes
+        """Of the first requests."""
+
+
+class BudgetSpent(CutShort):
+    """This level's share of the budget is used up. The search may go on to the next level."""
 
 
 class Ledger:
@@ -31,14 +50,24 @@ class Ledger:
         self._history: list[Incumbent] = []
         self._failed = 0
         self._best: tuple[Request, Outcome] | None = None
+        """The best single run on this level."""
+        self._crowned: Sequence[Outcome] = ()
+        """The outcomes of this level's incumbent."""
+        self._budget = assignment.budget or sys.maxsize
+        self.left = self._budget
+        """The runs that may still be read on this level."""
 
     @property
     def runs(self) -> int:
         return sum(effort.runs for effort in self._efforts)
 
+    def allowance(self, level: int) -> int:
+        """The runs that `level` gets if it is entered now: an equal share of what remains."""
+        return (self._budget - self.runs) // (level + 1)
+
     def enter(self, level: int, domain_size: int) -> None:
-        self.level = level
-        self.seen = {}
+        self.level, self.left = level, self.allowance(level)
+        self.seen, self._best, self._crowned = {}, None, ()
         self._efforts.append(LevelEffort(level, domain_size, 0, 0.0))
 
     def seeds(self, runs: int) -> list[int]:
@@ -52,10 +81,15 @@ class Ledger:
         self, requests: Sequence[Request], ahead: Sequence[Request] = ()
     ) -> Step[Sequence[Outcome]]:
         """Have runs on this level performed, and count them."""
-        if not requests:
-            return ()
-        outcomes = yield Batch(requests, ahead)
-        self._count(requests, outcomes)
+        affordable = requests if len(requests) <= self.left else requests[: self.left]
+        outcomes: Sequence[Outcome] = ()
+        if affordable:
+            outcomes = yield Batch(affordable, ahead[: self.left - len(affordable)])
+            self._count(affordable, outcomes)
+            if outcomes[-1].aborts:  # the engine sends none beyond it
+                raise CutShort(self, outcomes)
+        if len(affordable) < len(requests):
+            raise BudgetSpent(self, outcomes)
         return outcomes
 
     def missing(self, points: Iterable[Parameters], runs: int) -> list[Request]:
@@ -71,9 +105,11 @@ class Ledger:
     ) -> Step[None]:
         """See to it that `seen` holds the first `runs` outcomes of each of `points`."""
         requests = self.missing(points, runs)
-        outcomes = yield from self.ask(requests, ahead)
-        for request, outcome in zip(requests, outcomes, strict=True):
-            self.seen.setdefault(request.parameters, []).append(outcome)
+        try:
+            self._see(requests, (yield from self.ask(requests, ahead)))
+        except CutShort as cut:
+            self._see(requests, cut.outcomes)
+            raise
 
     def count(self, point: Parameters) -> int:
         return len(self.seen.get(point, ()))
@@ -84,7 +120,7 @@ class Ledger:
     def crown(self, point: Parameters, outcomes: Sequence[Outcome]) -> None:
         """Note that `point`, with these outcomes, is now the best combination on this level."""
         cpu_seconds = math.fsum(effort.cpu_seconds for effort in self._efforts)
-        mean = mean_objective(outcomes)
+        mean, self._crowned = mean_objective(outcomes), outcomes
         self._history.append(Incumbent(self.level, point, mean, self.runs, cpu_seconds))
 
     def result(self, outcomes: Sequence[Outcome]) -> Result:
@@ -100,13 +136,35 @@ class Ledger:
             history=tuple(self._history),
         )
 
+    def wind_up(self, cut: CutShort) -> Step[Result]:
+        """End a search that was cut short, with this level's incumbent or else its best run."""
+        assert self._best is not None, "every level is allowed at least one run"
+        if not self._crowned:
+            self.crown(self._best[0].parameters, [self._best[1]])
+        if self.level == 0:
+            return self.result(self._crowned)
+        if not isinstance(cut, BudgetSpent):
+            self._best = (self._best[0], cut.outcomes[-1])  # a coarse level's cost is no result
+            return self.result(())
+        point = self._history[-1].parameters
+        for level in reversed(range(self.level)):
+            self.enter(level, 1)
+        with contextlib.suppress(CutShort):
+            yield from self.read([point], WIND_UP_RUNS)
+        self.crown(point, self.seen[point])
+        return self.result(self.seen[point])
+
+    def _see(self, requests: Sequence[Request], outcomes: Sequence[Outcome]) -> None:
+        for request, outcome in zip(requests, outcomes, strict=False):
+            self.seen.setdefault(request.parameters, []).append(outcome)
+
     def _count(self, requests: Sequence[Request], outcomes: Sequence[Outcome]) -> None:
         before = self._efforts[-1]
         cpu_seconds = before.cpu_seconds + math.fsum(outcome.cpu_seconds for outcome in outcomes)
         runs = before.runs + len(outcomes)
         self._efforts[-1] = LevelEffort(self.level, before.domain_size, runs, cpu_seconds)
         self._failed += sum(1 for outcome in outcomes if outcome.error)
-        if self.level == 0:
-            best = min(zip(requests, outcomes, strict=True), key=lambda run: standing(run[1]))
-            if self._best is None or standing(best[1]) < standing(self._best[1]):
-                self._best = best
+        self.left -= len(outcomes)
+        best = min(zip(requests, outcomes, strict=False), key=lambda run: standing(run[1]))
+        if self._best is None or standing(best[1]) < standing(self._best[1]):
+            self._best = best

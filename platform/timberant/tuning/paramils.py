@@ -1,5 +1,6 @@
 """ParamILS (Hutter et al.) as modified in Lin (2015), chapter 3, and its multilevel form."""
 
+import contextlib
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -7,17 +8,14 @@ from timberant.settings import require
 from timberant.tuning.chance import Chance
 from timberant.tuning.domain import Pruned
 from timberant.tuning.exhaustive import require_runs
-from timberant.tuning.ledger import Ledger
+from timberant.tuning.ledger import BudgetSpent, Ledger
 from timberant.tuning.local_search import LocalSearch
-from timberant.tuning.search import Assignment, Search
+from timberant.tuning.search import Assignment, Method, Search
 from timberant.tuning.space import Space
 
 
 @dataclass(frozen=True)
-class ParamILS:
-    uses_space: ClassVar[bool] = True
-    default_levels: ClassVar[int | None] = None
-
+class ParamILS(Method):
     runs: int = 10
     iterations: int = 100
     random_starts: int = 10
@@ -25,6 +23,7 @@ class ParamILS:
     bound: float = 2.0
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         require_runs(self.runs)
         for key in ("iterations", "random_starts", "perturbation"):
             require(getattr(self, key) >= 0, f"method.{key}", getattr(self, key), "at least 0")
@@ -52,11 +51,13 @@ class ParamILS:
         for level in reversed(range(levels)):
             ledger.enter(level, domain.size)
             search = LocalSearch(self, ledger, chance, domain, best)
-            yield from search.iterate()
+            with contextlib.suppress(BudgetSpent):
+                yield from search.iterate()
             best = search.best
             if level > 0:
                 domain = Pruned(assignment.space, search.selected(boundary_factor))
-        yield from ledger.read([best], self.runs)
+        with contextlib.suppress(BudgetSpent):
+            yield from ledger.read([best], self.runs)
         return ledger.result(ledger.seen[best])
 
 

@@ -1,9 +1,11 @@
 """What every search is: a generator that yields batches of runs and receives their outcomes."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
 
+from timberant.settings import require
 from timberant.target import Outcome, Parameters, Request
 from timberant.tuning.space import Space
 
@@ -16,6 +18,16 @@ class Batch(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Rescoring:
+    """How a search's winner is scored again."""
+
+    runs: int | None = 0
+    """On each instance; None leaves it to the size of the search."""
+    training_instances: int = 1
+    test_instances: int = 0
+
+
+@dataclass(frozen=True)
 class Assignment:
     """What one search is given."""
 
@@ -25,6 +37,9 @@ class Assignment:
     seed: int
     """The study's seed."""
     replicate: int
+    rescoring: Rescoring = Rescoring()
+    budget: int | None = None
+    """The most runs to read. `conduct` takes it from the method, for the search's ledger."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +63,16 @@ class LevelEffort:
 
 
 @dataclass(frozen=True)
+class Rescored:
+    """The winner, on runs that had no part in choosing it."""
+
+    mean_objective: float | None
+    runs: int
+    feasible_runs: int
+    cpu_seconds: float
+
+
+@dataclass(frozen=True)
 class Result:
     parameters: Parameters
     """The winning combination."""
@@ -60,23 +85,37 @@ class Result:
     efforts: tuple[LevelEffort, ...]
     """Coarsest level first. A run that is read twice counts once."""
     history: tuple[Incumbent, ...]
+    fresh: Rescored | None = None
+    test: Rescored | None = None
 
 
 Search = Generator[Batch, Sequence[Outcome], Result]
 
 
-class Method(Protocol):
-    """A frozen dataclass of settings, named by a file of `conf/method/`."""
+@dataclass(frozen=True)
+class Method(ABC):
+    """The settings of a search, named by a file of `conf/method/`. `conduct` runs it."""
 
-    uses_space: ClassVar[bool]
-    default_levels: ClassVar[int | None]
+    uses_space: ClassVar[bool] = True
+    uses_grid: ClassVar[bool] = True
+    """False for a method that samples each range whole."""
+    default_levels: ClassVar[int | None] = None
     """The levels used unless `levels` is set; None for a method that ignores `levels`."""
+    is_rescored: ClassVar[bool] = True
 
+    budget: int | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        require(self.budget is None or self.budget >= 1, "method.budget", self.budget, "at least 1")
+
+    @abstractmethod
     def search(self, assignment: Assignment) -> Search:
         """Start one search. What it asks for depends only on `assignment` and the outcomes."""
 
+    @abstractmethod
     def expected_runs(self, assignment: Assignment) -> int:
-        """About how many runs the search will read, for the progress bar."""
+        """About how many runs the search will read, unless its budget ends it."""
 
+    @abstractmethod
     def width(self, assignment: Assignment) -> int:
         """About how many cores the search can keep busy."""

@@ -1,61 +1,180 @@
 """A parameter space, and the moves that searches make in it."""
 
 import dataclasses
+import graphlib
 import hashlib
 import itertools
 import json
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from timberant.target import Parameters
+from timberant.errors import InputError
+from timberant.target import Parameters, Value
 from timberant.tuning.chance import Chance
-from timberant.tuning.parameter import Parameter
+from timberant.tuning.expression import Expression
+from timberant.tuning.parameter import Parameter, Span
+from timberant.tuning.space_walk import Stage, count, walk
+
+TRIES = 2000
+"""Draws in a row that may be forbidden or known, before a space is taken to have no more."""
 
 
 @dataclass(frozen=True)
 class Space:
-    """`Space()` has one combination, the empty one."""
+    """A combination holds its active parameters only. `Space()` has one, the empty one."""
 
     parameters: tuple[Parameter, ...] = ()
+    conditions: Mapping[str, Expression] = field(default_factory=dict)
+    """A parameter that has one is active only where it holds."""
+    forbidden: tuple[Expression, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(parameter.name for parameter in self.parameters)
 
+    @property
+    def ranges(self) -> list[Parameter]:
+        """The parameters that have more values than the grid shows."""
+        return [
+            p
+            for p in self.parameters
+            if isinstance(span := p.domain, Span)
+            and len(p.values) < (span.high - span.low + 1 if span.integer else math.inf)
+            and span.low < span.high
+        ]
+
     @cached_property
     def size(self) -> int:
-        """The number of combinations in `grid`."""
-        return math.prod(len(parameter.values) for parameter in self.parameters)
+        """The number of combinations in `grid`; an upper bound if its rules are very tangled."""
+        return count(self._stages)
 
     @cached_property
     def digest(self) -> str:
-        """Changes with whatever a search can see, and not with a file's name or layout."""
-        return hashlib.sha256(json.dumps(dataclasses.asdict(self)).encode()).hexdigest()[:32]
+        """Of what its file says, whatever that file's name and layout and the grid's points."""
+        parameters = [dataclasses.asdict(p) | {"points": None} for p in self.parameters]
+        text = json.dumps([parameters, self.conditions, self.forbidden], sort_keys=True)
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
 
-    @property
+    @cached_property
     def start(self) -> Parameters:
-        return tuple((parameter.name, parameter.default) for parameter in self.parameters)
+        """The defaults; if those are forbidden, a combination that differs in a few."""
+        chance = Chance(0, 0)
+
+        def choose(parameter: Parameter) -> Value:
+            keeps = chance.uniform() >= attempt / TRIES
+            return parameter.default if keeps else chance.choice(parameter.values)
+
+        for attempt in range(2 * TRIES):  # noqa: B007 (`choose` reads it)
+            if (point := self.complete(choose)) is not None:
+                return point
+        raise InputError("no combination was found that is not forbidden")
+
+    def with_grid(self, points: int) -> "Space":
+        parameters = tuple(dataclasses.replace(p, points=points) for p in self.parameters)
+        return dataclasses.replace(self, parameters=parameters)
+
+    def complete(self, choose: Callable[[Parameter], Value]) -> Parameters | None:
+        """Choose a value for each parameter that turns out active; None if that is forbidden."""
+        active: dict[str, Value] = {}
+        for stage in self._stages:
+            if stage.is_active(active):
+                active[stage.parameter.name] = choose(stage.parameter)
+            if not stage.allows(active):
+                return None
+        return self._point(active)
+
+    def draw(self, choose: Callable[[Parameter], Value]) -> Parameters:
+        """As `complete`, for random choices: a forbidden combination is drawn again."""
+        attempts = (self.complete(choose) for _ in range(TRIES))
+        return next((point for point in attempts if point is not None), self.start)
 
     def grid(self) -> Iterator[Parameters]:
-        return itertools.product(*(parameter.pairs for parameter in self.parameters))
+        if not self.conditions and not self.forbidden:
+            return itertools.product(*(parameter.pairs for parameter in self.parameters))
+        return map(self._point, walk(self._stages))
+
+    def some(self, most: int, chance: Chance) -> list[Parameters]:
+        """The whole grid, or `most` of its combinations at random if it has more."""
+        if self.size <= most:
+            return list(self.grid())
+        if self.size <= 4 * most:
+            return chance.shuffled(self.grid())[:most]
+        return distinct(lambda: self.pick(chance), most)
 
     def probes(self) -> Iterator[Parameters]:
-        """A few combinations that together show every value, to try on a solver's settings."""
-        columns = [parameter.pairs for parameter in self.parameters]
-        for row in range(max(map(len, columns), default=1)):
-            yield tuple(pairs[min(row, len(pairs) - 1)] for pairs in columns)
+        """A few combinations that together show the values, to try on a solver's settings."""
+        yield self.start
+        for row in range(max((len(p.values) for p in self.parameters), default=0)):
+            point = self.complete(lambda p: p.values[min(row, len(p.values) - 1)])  # noqa: B023
+            yield from [] if point is None else [point]
+        if self.conditions or self.forbidden:
+            chance = Chance(0, 0)
+            yield from (self.pick(chance) for _ in range(100))
 
     def pick(self, chance: Chance) -> Parameters:
         """A random combination of the grid."""
-        return tuple(chance.choice(parameter.pairs) for parameter in self.parameters)
+        return self.draw(lambda parameter: chance.choice(parameter.values))
+
+    def sample(self, chance: Chance) -> Parameters:
+        """A random combination, with each range taken whole."""
+        return self.draw(lambda parameter: parameter.sample(chance))
 
     def neighbours(self, point: Parameters) -> list[Parameters]:
-        """The combinations that differ from `point` in one parameter."""
-        return [
+        """Those that differ in one parameter. Any that this activates takes its default."""
+        moves = [
             (*point[:place], pair, *point[place + 1 :])
-            for place, parameter in enumerate(self.parameters)
-            for pair in parameter.pairs
-            if pair != point[place]
+            for place, own in enumerate(point)
+            for pair in self._by_name[own[0]].pairs
+            if pair != own
         ]
+        if not self.conditions and not self.forbidden:
+            return moves
+        settled = (self._settled(dict(move)) for move in moves)
+        return [other for other in settled if other is not None]
+
+    def _settled(self, values: Mapping[str, Value]) -> Parameters | None:
+        return self.complete(lambda parameter: values.get(parameter.name, parameter.default))
+
+    def _point(self, active: Mapping[str, Value]) -> Parameters:
+        return tuple((name, active[name]) for name in self._by_name if name in active)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Parameter]:
+        return {parameter.name: parameter for parameter in self.parameters}
+
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        """In the file's order, except that each comes after those that its condition names."""
+        parents = {name: sorted(rule.names) for name, rule in self.conditions.items()}
+        try:
+            graphlib.TopologicalSorter(parents).prepare()
+        except graphlib.CycleError as error:
+            raise InputError(f"conditions form a circle: {', '.join(error.args[1])}") from error
+        places: dict[str, int] = {}
+        pending = list(reversed(self.names))
+        while pending:
+            if missing := [name for name in parents.get(pending[-1], ()) if name not in places]:
+                pending += missing
+            else:
+                places.setdefault(pending.pop(), len(places))
+        stages = [Stage(self._by_name[name], self.conditions.get(name), []) for name in places]
+        for rule in self.forbidden:
+            stages[max(map(places.__getitem__, rule.names), default=0)].forbidden.append(rule)
+        return stages
+
+
+def distinct(
+    draw: Callable[[], Parameters], most: int, known: Mapping[Parameters, object] | None = None
+) -> list[Parameters]:
+    """Up to `most` combinations that are not `known`: fewer once draws stop giving new ones."""
+    points: dict[Parameters, None] = {}
+    misses = 0
+    while len(points) < most and misses < TRIES:
+        point = draw()
+        if point in points or (known and point in known):
+            misses += 1
+        else:
+            points[point], misses = None, 0
+    return list(points)

@@ -1,11 +1,19 @@
-"""Finds a space by name or path, and reads it."""
+"""Finds a space by name or path, and reads it in whichever format it has."""
 
+import codecs
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 from timberant.errors import InputError
 from timberant.shipped import shipped_folder
 from timberant.tuning.space import Space
+from timberant.tuning.space_irace import read_irace
+from timberant.tuning.space_lines import numbered_lines
+from timberant.tuning.space_pcs import read_pcs
 from timberant.tuning.space_yaml import read_yaml
+
+_BY_SUFFIX = {".yaml": read_yaml, ".yml": read_yaml, ".json": read_yaml, ".pcs": read_pcs}
 
 
 def built_in_spaces() -> dict[str, Path]:
@@ -16,13 +24,34 @@ def load_space(name_or_path: str) -> Space:
     built_in = built_in_spaces()
     path = built_in.get(name_or_path, Path(name_or_path).expanduser())
     try:
-        text = path.read_text(encoding="utf-8-sig", errors="replace")
+        data = path.read_bytes()
     except OSError as error:
         raise InputError(
             f"space {name_or_path!r} is neither built in ({', '.join(built_in)}) "
             f"nor a file that can be read: {error.strerror}"
         ) from error
     try:
-        return read_yaml(text)
+        text = _decoded(data)
+        space = (_BY_SUFFIX.get(path.suffix.lower()) or _reader_for(text))(text)
+        if not space.start:  # which also refuses circular conditions
+            raise InputError("it names no parameters that are active")
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    return space
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def _reader_for(text: str) -> Callable[[str], Space]:
+    """Both irace's and ParamILS's files tend to end in .txt, so the first line decides."""
+    _, line = next(numbered_lines(text, quotes=True), (0, "---"))
+    if re.match(r"---|\{|[^\s{\[]+:(\s|$)", line):
+        return read_yaml
+    return read_irace if re.match(r"""[^{\[]*["'(]""", line) else read_pcs

@@ -9,13 +9,17 @@ from typing import Any, ClassVar
 import yaml
 
 from timberant.errors import InputError
+from timberant.settings import require
 from timberant.target import Value
-from timberant.tuning.parameter import Parameter
+from timberant.tuning.expression import Expression
+from timberant.tuning.expression_syntax import parse
+from timberant.tuning.parameter import Parameter, Span
 from timberant.tuning.space import Space
 
 MOST_VALUES = 100_000
-_KEYS = ("values", "low", "high", "step", "default")
-_EXAMPLE = "alpha: [0.1, 0.5, 1] or alpha: {low: 0, high: 1, step: 0.05}"
+_DOMAIN_KEYS = ("values", "low", "high", "step")
+_KEYS = (*_DOMAIN_KEYS, "type", "log", "default", "when", "label")
+_EXAMPLE = "alpha: [0.1, 0.5, 1] or alpha: {low: 0.0, high: 1.0}"
 
 
 class _Loader(yaml.SafeLoader):
@@ -43,37 +47,77 @@ for _tag, _pattern in {
 def read_yaml(text: str) -> Space:
     try:
         document = yaml.load(text, _Loader)
-    except (yaml.YAMLError, ValueError) as error:
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"not valid YAML: {error}") from error
     if isinstance(document, dict) and "parameters" not in document:
         document = {"parameters": document}
     entries = document.get("parameters") if isinstance(document, dict) else None
     if not isinstance(entries, dict) or not entries:
         raise InputError(f"it names no parameters; write one a line, such as {_EXAMPLE}")
-    _refuse_unknown(document, ("parameters",))
-    return Space(tuple(_named_parameter(str(name), entry) for name, entry in entries.items()))
+    _refuse_unknown(document, ("parameters", "forbidden"))
+    entries = {
+        str(name): entry if isinstance(entry, dict) else {"values": _as_list(entry)}
+        for name, entry in entries.items()
+    }
+    parameters = {name: _named_parameter(name, entry) for name, entry in entries.items()}
+    conditions = {
+        name: _rule(f"parameter {name}: when", entry["when"], parameters)
+        for name, entry in entries.items()
+        if "when" in entry
+    }
+    rules = _as_list(document.get("forbidden") or [])
+    forbidden = tuple(_rule("forbidden", rule, parameters) for rule in rules)
+    return Space(tuple(parameters.values()), conditions, forbidden)
 
 
-def _named_parameter(name: str, entry: Any) -> Parameter:
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _rule(where: str, text: Any, parameters: Mapping[str, Parameter]) -> Expression:
+    if not isinstance(text, str):
+        raise InputError(f"{where} must be an expression, such as alpha > 0.5, not {text!r}")
+    try:
+        return parse(text, parameters)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from error
+
+
+def _named_parameter(name: str, entry: Mapping[str, Any]) -> Parameter:
     try:
         return _parameter(name, entry)
     except InputError as error:
         raise InputError(f"parameter {name}: {error}") from error
 
 
-def _parameter(name: str, entry: Any) -> Parameter:
-    if not isinstance(entry, dict):
-        entry = {"values": entry if isinstance(entry, list) else [entry]}
+def _parameter(name: str, entry: Mapping[str, Any]) -> Parameter:
     _refuse_unknown(entry, _KEYS)
-    given = set(entry) - {"default"}
+    given, kind, log = set(entry) & set(_DOMAIN_KEYS), entry.get("type"), entry.get("log", False)
+    default, label = entry.get("default"), entry.get("label")
+    kinds = ("ordinal", "categorical") if "values" in given else ("real", "integer")
+    require(kind in (None, *kinds), "type", kind, " or ".join(kinds))
+    require(isinstance(log, bool), "log", log, "true or false")
+    require(isinstance(label, str | None), "label", label, "text")
+    require(not isinstance(default, list | dict), "default", default, "one value")
+    if log and given != {"low", "high"}:
+        raise InputError("log goes with low and high, and neither with step nor with values")
     if given == {"values"}:
         values = _listed(entry["values"])
-    elif given == {"low", "high", "step"}:
-        values = _stepped(*(_number(entry, key) for key in ("low", "high", "step")))
-    else:
-        raise InputError(f"give either values, or low, high and step, such as {_EXAMPLE}")
-    default = entry.get("default", values[(len(values) - 1) // 2])
-    return Parameter(name, values, values[values.index(default)] if default in values else default)
+        ordered = kind == "ordinal" or (kind is None and all(map(_is_number, values)))
+        return Parameter(name, values, default, ordered, label)
+    if given - {"step"} != {"low", "high"}:
+        raise InputError(f"give either values, or low, high and perhaps step, such as {_EXAMPLE}")
+    numbers = [_number(entry, key) for key in ("low", "high", "step") if key in given]
+    whole = all(isinstance(number, int) for number in numbers)
+    if "step" in given:
+        require(whole or kind != "integer", "low, high and step", numbers, "whole numbers")
+        values = _stepped(*numbers, kind=int if whole and kind != "real" else float)
+        return Parameter(name, values, default, label=label)
+    if whole and kind is None:
+        raise InputError("with whole ends, say which is meant: type: real, or type: integer")
+    return Parameter(
+        name, Span(numbers[0], numbers[1], kind == "integer", log), default, True, label
+    )
 
 
 def _listed(values: Any) -> tuple[Value, ...]:
@@ -87,15 +131,15 @@ def _listed(values: Any) -> tuple[Value, ...]:
     return tuple(values)
 
 
-def _stepped(low: float, high: float, step: float) -> tuple[Value, ...]:
+def _stepped(*numbers: float, kind: type) -> tuple[Value, ...]:
     """Counts in exact fractions, since 0.1 + 0.2 is not 0.3 in floats."""
+    low, high, step = numbers
     if step <= 0 or high < low:
         raise InputError("step must be above 0, and high no less than low")
     first, last, pace = (Fraction(str(number)) for number in (low, high, step))
     count = (last - first) // pace + 1
     if count > MOST_VALUES:
         raise InputError(f"step {step} gives {count:,} values; the most is {MOST_VALUES:,}")
-    kind = int if all(isinstance(number, int) for number in (low, high, step)) else float
     return tuple(kind(first + index * pace) for index in range(count))
 
 

@@ -1,0 +1,7 @@
+# Iterated F-Race. With levels above 1, it races from the coarsest level to the original.
+name: race
+_target_: timberant.tuning.race.Race
+budget: 1000  # the most runs of one search
+runs: 50  # the most runs of one combination on one level
+first_test: 5  # runs of each candidate before any is dropped
+confidence: 0.95  # of the Friedman test that drops them

@@ -1,0 +1,1 @@
+"""Solvers that are not ours, as targets: a program, or a Python function."""
