@@ -10,5 +10,5 @@ q: 1.0  # pheromone laid on a typical link of a new best plan
 initial_pheromone: 1.0e-5  # on every arc at the start
 min_pheromone: 1.0e-5  # lower bound
 max_pheromone: 1.0e-2  # upper bound
-restart_after: 1000  # iterations without a new leading plan before pheromone is reset; null is never, as published
+restart_after: 1000  # iterations without progress before pheromone is reset; null is never, as published
 soft_caps: true  # true lets pheromone follow plans that break a cap, at a price; false is as published

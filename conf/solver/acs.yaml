@@ -8,7 +8,7 @@ lambda: null  # weight of cost against sediment; null is 1 without caps, 0.7 wit
 iterations: 10000  # plans built in a run
 q: 1.0  # the level toward which the best plan's pheromone moves
 initial_pheromone: 0.1  # on every arc at the start, and the level toward which it wears (tau0)
-restart_after: null  # iterations without a new leading plan before pheromone is reset; null is never, as published
+restart_after: null  # iterations without progress before pheromone is reset; null is never, as published
 soft_caps: false  # true lets pheromone follow plans that break a cap, at a price; false is as published
 ants: 10  # plans in a round
 q0: 0.9  # chance that an ant takes the most attractive arc without a draw

@@ -8,6 +8,6 @@ lambda: null  # weight of cost against sediment; null is 1 without caps, 0.7 wit
 iterations: 10000  # plans built in a run
 q: 1.0  # pheromone laid on each arc by a plan as good as the best
 initial_pheromone: 1.0  # on every arc at the start
-restart_after: null  # iterations without a new leading plan before pheromone is reset; null is never, as published
+restart_after: null  # iterations without progress before pheromone is reset; null is never, as published
 soft_caps: false  # true lets pheromone follow plans that break a cap, at a price; false is as published
 ants: 10  # plans in a round

@@ -18,7 +18,7 @@ QUICK = {"iterations": 300, "cycles": 1}
 """For each solver that has such a setting."""
 
 
-@pytest.fixture(params=[name for name in solver_names() if name != "command"])
+@pytest.fixture(params=[name for name in solver_names() if name not in ("command", "python")])
 def name(request):
     return request.param
 

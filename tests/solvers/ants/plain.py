@@ -156,7 +156,7 @@ class PlainColony:
         while True:
             if best is None or stale == solver.restart_after:
                 self.tau = dict.fromkeys(self.all_arcs, solver.initial_pheromone)
-                leader = stage = None
+                leader = stage = record = None
             judged = best if solver.soft_caps else leader
             now = 2 if cap == math.inf or (judged and judged.sediment <= cap) else 1
             if stage != now:
@@ -171,7 +171,7 @@ class PlainColony:
             if not trades_off or iteration % 16 != 15:
                 self.shortcut(exits, junctions, *blend)
             new = self.price(exits)
-            iteration, stale = iteration + 1, stale + 1
+            iteration += 1
 
             leads = leader is None or self.beats(new, leader)
             if trades_off and solver.soft_caps:
@@ -183,12 +183,15 @@ class PlainColony:
                 paid, held = (p.cost + usual_price * scarcity * p.sediment for p in (new, leader))
                 leads = paid < BETTER * held
             if leads:
-                leader, stale = new, 0
+                leader = new
                 self.lay_trail(new.loads, lambda_ if stage == 2 else 0)
             if improved := best is None or self.beats(new, best):
                 best = new
                 if best.sediment <= cap:
                     trace.append((iteration, best.cost if self.by_cost else best.sediment))
+            stale = 0 if improved and trace else stale + 1
+            if record is None or self.beats(leader, record):
+                record, stale = leader, 0
 
             if trace:
                 infeasible = infeasible + 1 if new.sediment > cap else 0

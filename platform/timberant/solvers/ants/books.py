@@ -31,6 +31,12 @@ class Tariff(NamedTuple):
 class Books(NamedTuple):
     # By arc.
     in_plan: Flags
+    as_priced: Flags
+    """`in_plan` at the last balance."""
+    builds: Flags
+    """Whether it is the first in the plan to use its link."""
+    sheds: Flags
+    """Whether it is the first in its period."""
     added_cost: Amounts
     """The fixed cost that using it adds to the other hauls' costs."""
     added_sediment: Amounts
@@ -68,8 +74,12 @@ def new_tariff(problem: Problem, roads: Roads) -> Tariff:
 
 def new_books(roads: Roads, tariff: Tariff) -> Books:
     hauls, periods = len(roads.mill), len(tariff.cap)
+    in_plan, as_priced, builds, sheds = np.zeros((4, len(roads.link)), np.bool_)
     return Books(
-        in_plan=np.zeros(len(roads.link), np.bool_),
+        in_plan=in_plan,
+        as_priced=as_priced,
+        builds=builds,
+        sheds=sheds,
         added_cost=tariff.fixed_cost[roads.link] * tariff.discount[roads.period[roads.haul]],
         added_sediment=tariff.sediment[roads.link],
         hauling=np.zeros(hauls),
@@ -102,6 +112,14 @@ def copy_plan(original: Books, books: Books) -> None:
 
 
 @kernel(inline=True)
+def copy_haul(roads: Roads, haul: int, original: Books, books: Books) -> None:
+    """Replace a haul's routes. `balance` must follow."""
+    for arc in arcs_of(roads, haul):
+        books.in_plan[arc] = original.in_plan[arc]
+    books.hauling[haul] = original.hauling[haul]
+
+
+@kernel(inline=True)
 def erase_plan(books: Books) -> None:
     """Remove all routes. `balance` must follow."""
     for arc in range(len(books.in_plan)):
@@ -123,28 +141,39 @@ def price_routes(roads: Roads, books: Books, routes: Routes, count: int) -> Pric
 
 @kernel(allocates=False)
 def balance(roads: Roads, tariff: Tariff, books: Books) -> None:
-    """Price every arc afresh, so that rounding never builds up."""
+    """Price the links whose use has changed. Totals are summed afresh: no rounding builds up."""
+    for arc in range(len(books.in_plan)):
+        if books.in_plan[arc] != books.as_priced[arc]:
+            _price_building(roads, tariff, roads.link[arc], books)
+            _price_sediment(roads, tariff, roads.link[arc], books)
+
     books.cost[0] = 0.0
-    for haul in range(len(roads.mill)):
-        books.cost[0] += books.hauling[haul]
-        books.own_cost[haul] = books.hauling[haul]
-        books.own_sediment[haul] = 0.0
     for period in range(len(tariff.cap)):
         books.sediment[period] = 0.0
-    for link in range(len(tariff.fixed_cost)):
-        books.cost[0] += _price_building(roads, tariff, link, books)
-        _price_sediment(roads, tariff, link, books)
+    for haul in range(len(roads.mill)):
+        own_cost = own_sediment = built = shed = 0.0
+        for arc in arcs_of(roads, haul):
+            if books.in_plan[arc]:
+                own_cost += books.added_cost[arc]
+                own_sediment += books.added_sediment[arc]
+                built += books.builds[arc] * tariff.fixed_cost[roads.link[arc]]
+                shed += books.sheds[arc] * tariff.sediment[roads.link[arc]]
+        books.own_cost[haul] = books.hauling[haul] + own_cost
+        books.own_sediment[haul] = own_sediment
+        books.cost[0] += books.hauling[haul] + built * tariff.discount[roads.period[haul]]
+        books.sediment[roads.period[haul]] += shed
 
 
 @kernel(inline=True)
-def _price_building(roads: Roads, tariff: Tariff, link: int, books: Books) -> float:
-    """Returns what the plan pays for the link."""
+def _price_building(roads: Roads, tariff: Tariff, link: int, books: Books) -> None:
     first, end = tariff.first_copy[link], tariff.first_copy[link + 1]
     builder = heir = -1  # the first two hauls that use it
     paid = paid_by_heir = 0.0
     for copy in range(first, end):
-        haul = roads.haul[tariff.copy[copy]]
-        if books.in_plan[tariff.copy[copy]] and heir < 0:
+        arc = tariff.copy[copy]
+        haul = roads.haul[arc]
+        books.as_priced[arc], books.builds[arc] = books.in_plan[arc], builder < 0
+        if books.in_plan[arc] and heir < 0:
             price = tariff.fixed_cost[link] * tariff.discount[roads.period[haul]]
             if builder < 0:
                 builder, paid = haul, price
@@ -159,9 +188,6 @@ def _price_building(roads: Roads, tariff: Tariff, link: int, books: Books) -> fl
             books.added_cost[arc] = price - paid_by_heir
         else:
             books.added_cost[arc] = price - paid if builder < 0 or haul < builder else 0.0
-        if books.in_plan[arc]:
-            books.own_cost[haul] += books.added_cost[arc]
-    return paid
 
 
 @kernel(inline=True)
@@ -171,6 +197,7 @@ def _price_sediment(roads: Roads, tariff: Tariff, link: int, books: Books) -> No
         period = roads.period[roads.haul[tariff.copy[first]]]
         end, users, user = first, 0, 0
         while end < last and roads.period[roads.haul[tariff.copy[end]]] == period:
+            books.sheds[tariff.copy[end]] = users == 0
             if books.in_plan[tariff.copy[end]]:
                 users, user = users + 1, roads.haul[tariff.copy[end]]
             end += 1
@@ -178,8 +205,4 @@ def _price_sediment(roads: Roads, tariff: Tariff, link: int, books: Books) -> No
             arc = tariff.copy[copy]
             alone = users == 0 or (users == 1 and user == roads.haul[arc])
             books.added_sediment[arc] = tariff.sediment[link] if alone else 0.0
-        if users > 0:
-            books.sediment[period] += tariff.sediment[link]
-        if users == 1:
-            books.own_sediment[user] += tariff.sediment[link]
         first = end

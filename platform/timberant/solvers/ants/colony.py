@@ -4,15 +4,9 @@ import numpy as np
 
 from timberant.problem.instance import Amounts
 from timberant.solvers.ants import judge
-from timberant.solvers.ants.books import (
-    Price,
-    balance,
-    copy_plan,
-    enter_routes,
-    erase_plan,
-    price_routes,
-)
-from timberant.solvers.ants.equals import add_equal, differs
+from timberant.solvers.ants.best import offer_leader, offer_routes
+from timberant.solvers.ants.books import Price, balance, enter_routes, erase_plan, price_routes
+from timberant.solvers.ants.equals import differs
 from timberant.solvers.ants.longest import build_path
 from timberant.solvers.ants.odds import tabulate
 from timberant.solvers.ants.shortcut import Blend, shortcut
@@ -31,19 +25,17 @@ def advance(terrain: Terrain, rules: Rules, colony: Colony, iterations: int, tra
     for _ in range(iterations):
         if progress.iteration == 0 or progress.stale >= rules.restart_after:
             _restart(terrain, rules, colony)
-        progress.stale += 1
         feasible, equals = False, progress.equals
         for haul in range(len(terrain.roads.mill)):
             feasible |= _try_haul(terrain, rules, colony, haul)
         progress.iteration += 1
         progress.age += 1
+        if len(terrain.roads.mill) > 1:
+            offer_leader(terrain, colony)
 
-        if progress.stale == 0 and _leader_is_best(terrain, colony):
-            copy_plan(colony.leader, colony.best)
-            balance(terrain.roads, terrain.tariff, colony.best)
-            progress.equals = 0
-        objective = judge.objective(terrain, colony.best)
-        improved = objective < progress.objective
+        excess, objective = judge.standing(terrain, colony.best)
+        improved = excess == 0.0 and objective < progress.objective
+        progress.stale = 0 if _sets_record(terrain, colony) or improved else progress.stale + 1
         if improved:
             progress.objective = objective
             trace[rows, 0], trace[rows, 1] = progress.iteration, objective
@@ -56,17 +48,20 @@ def advance(terrain: Terrain, rules: Rules, colony: Colony, iterations: int, tra
 
 @kernel(inline=True)
 def _restart(terrain: Terrain, rules: Rules, colony: Colony) -> None:
-    colony.progress.age = colony.progress.stale = 0
+    colony.progress.age, colony.progress.record_excess = 0, np.inf
     reset_pheromone(rules.pheromone, colony.trail)
     erase_plan(colony.leader)
     balance(terrain.roads, terrain.tariff, colony.leader)
 
 
 @kernel(inline=True)
-def _leader_is_best(terrain: Terrain, colony: Colony) -> bool:
-    """With several hauls, a plan can be better as a whole though no one of its trees is."""
-    best = judge.objective(terrain, colony.best)
-    return judge.objective(terrain, colony.leader) < judge.BETTER * best
+def _sets_record(terrain: Terrain, colony: Colony) -> bool:
+    """Under soft caps a leader can change for ever, to and fro, so changes alone do not count."""
+    progress, standing = colony.progress, judge.standing(terrain, colony.leader)
+    is_record = judge.precedes(standing, (progress.record_excess, progress.record_objective))
+    if is_record:
+        progress.record_excess, progress.record_objective = standing
+    return is_record
 
 
 @kernel(inline=True)
@@ -100,14 +95,14 @@ def _try_haul(terrain: Terrain, rules: Rules, colony: Colony, haul: int) -> bool
         leads = judge.beats_at_a_price(leader, haul, price, per_ton)
     elif trades_off:
         judge.adjust_price(colony, haul, feasible, 0.01)
-    if leads or colony.progress.age == 0:
-        leads, colony.progress.stale = True, 0
-    elif terrain.wants_longest_path and judge.ties(terrain, leader, haul, price):
+    leads |= colony.progress.age == 0
+    if terrain.wants_longest_path and not leads and judge.ties(terrain, leader, haul, price):
         leads = differs(leader.in_plan, colony.routes, count)  # Lengths form wide plateaus.
     if leads:
         enter_routes(terrain.roads, haul, colony.routes, count, price.hauling, leader)
         balance(terrain.roads, terrain.tariff, leader)
-    is_new_equal = _offer_to_best(terrain, colony, haul, count, price)
+        colony.has_changed[terrain.roads.period[haul]] = True
+    is_new_equal = offer_routes(terrain, colony, haul, count, price)
     if rules.system == MAX_MIN:
         has_changed = update_max_min(terrain, rules, colony, haul, count, leads, is_new_equal)
     elif rules.system == ANT_SYSTEM:
@@ -151,20 +146,3 @@ def _build(
         shortcut(roads, colony.leader, blend, tree, size, colony.labels)
     count = harvest(roads, tree, size, colony.routes)
     return count, price_routes(roads, colony.leader, colony.routes, count)
-
-
-@kernel(inline=True)
-def _offer_to_best(terrain: Terrain, colony: Colony, haul: int, count: int, price: Price) -> bool:
-    """Returns whether the routes joined the set of equals."""
-    roads, routes, best, progress = terrain.roads, colony.routes, colony.best, colony.progress
-    if len(roads.mill) > 1:
-        price = price_routes(roads, best, routes, count)
-    if progress.iteration == 0 or judge.beats(terrain, best, haul, price):
-        enter_routes(roads, haul, routes, count, price.hauling, best)
-        balance(roads, terrain.tariff, best)
-        progress.equals = 0
-    elif progress.equals < len(colony.equals) and judge.ties(terrain, best, haul, price):
-        is_new = add_equal(roads, haul, routes, count, best.in_plan, colony.equals, progress.equals)
-        progress.equals += is_new
-        return is_new
-    return False

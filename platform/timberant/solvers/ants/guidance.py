@@ -12,8 +12,8 @@ from timberant.problem.instance import Amounts, Instance
 from timberant.problem.network import arcs_of
 from timberant.problem.plan import Plan, route_nodes
 from timberant.problem.problem import Goal, Problem
+from timberant.solvers.ants.ground import ground_of
 from timberant.solvers.ants.roads import hauls_of
-from timberant.solvers.ants.run import ground_of
 from timberant.solvers.ants.trail import FLOOR, median
 
 Route = tuple[int, tuple[int, ...]]
@@ -78,7 +78,8 @@ class Mapping:
 
 def boost_from(problem: Problem, step: Coarsening, coarse_plans: Sequence[Plan]) -> Amounts:
     """Algorithm 8: what multiplies the initial pheromone on each of the ants' arcs."""
-    instance, roads = problem.instance, ground_of(problem).layout.roads
+    instance, ground = problem.instance, ground_of(problem)
+    roads = ground.layout.roads
     mapping, starts = Mapping(instance, step), step.instance.sales.node.tolist()
     eta = link_weights(instance, problem.goal)
     eta = np.maximum(eta, FLOOR * median(eta))
@@ -93,7 +94,7 @@ def boost_from(problem: Problem, step: Coarsening, coarse_plans: Sequence[Plan])
             is_forward = arc.tail == instance.links.tail[arc.link]
             by_direction[arc.link, int(is_forward)] = factor * dearest / eta[arc.link]
         own = roads.haul == haul
-        boost[own] = by_direction[roads.link[own], roads.is_forward[own].astype(int)]
+        boost[own] = ground.by_arc(instance, by_direction)[own]
     return boost
 
 

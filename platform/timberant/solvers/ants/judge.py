@@ -1,7 +1,5 @@
 """Whether new routes beat a plan's, and the price that is put on sediment."""
 
-import numpy as np
-
 from timberant.solvers.ants.books import Books, Price
 from timberant.solvers.ants.numerics import uniform
 from timberant.solvers.ants.shortcut import Blend
@@ -13,14 +11,19 @@ BETTER = 1 - 1e-12
 
 
 @kernel(inline=True)
-def objective(terrain: Terrain, books: Books) -> float:
-    """A plan's cost or sediment, or infinity if it breaks a cap."""
-    sediment = 0.0
+def standing(terrain: Terrain, books: Books) -> tuple[float, float]:
+    """A plan's sediment above the caps, and its cost or sediment."""
+    excess = sediment = 0.0
     for period in range(len(books.sediment)):
-        if books.sediment[period] > terrain.tariff.cap[period]:
-            return np.inf
+        excess += max(books.sediment[period] - terrain.tariff.cap[period], 0.0)
         sediment += books.sediment[period]
-    return sediment if terrain.wants_least_sediment else books.cost[0]
+    return excess, sediment if terrain.wants_least_sediment else books.cost[0]
+
+
+@kernel(inline=True)
+def precedes(one: tuple[float, float], other: tuple[float, float]) -> bool:
+    """Of two standings."""
+    return one[0] < BETTER * other[0] or (one[0] <= other[0] and one[1] < BETTER * other[1])
 
 
 @kernel(inline=True)

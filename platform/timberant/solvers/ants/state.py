@@ -23,7 +23,9 @@ _PROGRESS = np.dtype(
     [
         ("iteration", "i8"),
         ("age", "i8"),  # iterations since the last restart
-        ("stale", "i8"),  # iterations since the leader last changed
+        ("stale", "i8"),  # iterations since a new record or a better best plan
+        ("record_excess", "f8"),  # the leader's best standing since the last restart
+        ("record_objective", "f8"),
         ("infeasible", "i8"),
         ("unimproved", "i8"),
         ("equals", "i8"),  # rows in use
@@ -72,6 +74,9 @@ class Colony(NamedTuple):
     best: Books
     leader: Books
     """The plan that pheromone follows: the best one, but for restarts and soft caps."""
+    trial: Books
+    has_changed: Flags
+    """By period: whether the leader has, in this iteration."""
     equals: Flags
     """A row of arcs for each other plan that is as good as the best."""
     in_stage_two: Flags
@@ -93,6 +98,8 @@ def new_colony(terrain: Terrain, rules: Rules, seed: int, boost: Amounts | None)
         trail=new_trail(roads, rules.pheromone, rules.q0, boost),
         best=new_books(roads, terrain.tariff),
         leader=new_books(roads, terrain.tariff),
+        trial=new_books(roads, terrain.tariff),
+        has_changed=np.zeros(len(terrain.tariff.cap), np.bool_),
         equals=np.zeros((MOST_EQUALS * rules.is_guided, len(roads.link)), np.bool_),
         in_stage_two=np.zeros(len(roads.mill), np.bool_),
         scarcity=np.ones(len(roads.mill)),
