@@ -9,7 +9,6 @@ from timberant.settings import instantiate
 from timberant.shipped import shipped_folder
 from timberant.solvers.solver import Solver
 
-
 _OTHER_PROBLEMS = {"command", "python"}
 """These run a user's own algorithm in a study, and solve no forest."""
 
