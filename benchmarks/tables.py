@@ -1,4 +1,4 @@
-"""Time and memory of `timberant tables` on a made-up study of many runs."""
+"""Time and memory of `timberant tables` and `report` on a made-up study of many runs."""
 
 import argparse
 import hashlib
@@ -31,6 +31,7 @@ def fill(folder: Path, runs: int) -> None:
     texts = [json.dumps(point) for point in points]
     for instance, case in PROBLEMS:
         problem, size = f"{instance} {case}", runs // len(PROBLEMS)
+        target = hashlib.md5(problem.encode()).hexdigest()
         records: list = [ProblemRecord(problem, instance, case, False, 100.0, True, 100.0, [])]
         for (method, levels), replicate in itertools.product(TREATMENTS, range(REPLICATES)):
             key, objective = f"{problem} {method} {levels} {replicate}", 100 + rng.exponential()
@@ -38,20 +39,20 @@ def fill(folder: Path, runs: int) -> None:
             history = [effort | {"parameters": points[0], "mean_objective": objective}] * 10
             plan = PlannedSearch(key, instance, case, method, "mmas", levels, replicate, {}, 500)
             result = FinishedSearch(
-                *(key, [problem] * levels, objective, True, {"sediment": rng.random()}, key),
+                *(key, [target] * levels, objective, True, {"sediment": rng.random()}, key),
                 *(points[0], objective, 500, 0, effort["cpu_seconds"], 1.0),
                 *([effort | {"domain_size": 4000}], history, [], problem),
             )
             records += [plan, result]
         store.append(records)
-        constant = {"target": hashlib.md5(problem.encode()).hexdigest(), "instance": instance}
+        constant = {"target": target, "instance": instance}
         constant |= {"case": case, "solver": "mmas", "level": 0, "feasible": True, "error": ""}
-        constant |= {"host": "node0123.cluster", "ahead": False}
+        constant |= {"host": "node0123.cluster", "ahead": False, "stage": "search", "member": ""}
         columns = {name: [value] * size for name, value in constant.items()}
         columns["key"] = [rng.bytes(16).hex() for _ in range(size)]
         columns["parameters"] = [texts[index % len(texts)] for index in range(size)]
-        columns["replicate"] = rng.integers(0, REPLICATES, size)
-        columns["seed"] = rng.integers(0, 2**62, size)
+        columns["seed"] = np.arange(size) // len(texts)
+        columns["replicate"] = columns["seed"] % REPLICATES
         columns |= {name: rng.random(size) for name in RUN_SCHEMA.names if name not in columns}
         store.append_runs(
             pa.table(columns, RUN_SCHEMA).append_column("sediment", [rng.random(size)])
@@ -81,7 +82,8 @@ def main() -> None:
         filling = multiprocessing.Process(target=fill, args=(Path(folder), options.runs))
         filling.start()
         filling.join()
-        print(measure("tables", folder))
+        for command in ("tables", "report"):
+            print(measure(command, folder))
 
 
 if __name__ == "__main__":

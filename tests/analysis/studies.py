@@ -88,13 +88,20 @@ class StudyBuilder:
         return self.store
 
 
+def road(nodes, placed=True):
+    """A level that is one road from a sale to the mill."""
+    places = list(range(nodes))
+    drawing = {"tail": places[:-1], "head": places[1:], "marks": {"sale": [0], "mill": places[-1:]}}
+    drawing |= {"x": places, "y": [n % 2 for n in places]} if placed else {"x": None, "y": None}
+    return {"nodes": nodes, "edges": nodes - 1, "caps": None, "drawing": drawing}
+
+
 def comparison(folder, instances=("north", "south"), cases=("I", "II"), replicates=4):
     """Four treatments of like quality, each faster than the one before."""
     study = StudyBuilder(folder)
     rng = np.random.default_rng(1)
     for size, (instance, case) in enumerate(itertools.product(instances, cases), start=1):
-        sizes = [{"nodes": 40 >> k, "edges": 100 >> k, "caps": None} for k in range(3)]
-        study.problem(instance, case, 1000.0 * size, levels=sizes)
+        study.problem(instance, case, 1000.0 * size, levels=[road(8 >> k) for k in range(3)])
         for rank, (method, levels) in enumerate(TREATMENTS):
             for replicate in range(replicates):
                 study.search(

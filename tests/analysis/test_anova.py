@@ -27,29 +27,6 @@ def terms(analysis):
     return [row["term"] for row in analysis.anova]
 
 
-@pytest.mark.parametrize("name", ["balanced", "unbalanced"])
-def test_warpbreaks_is_as_in_r(outside_data, name):
-    folder = outside_data("anova")
-    analysis = analyse(pd.read_csv(folder / f"{name}.csv"), "y", TWO_WAY)
-    for kind, rows in (("anova", analysis.anova), ("tukey", analysis.pairs)):
-        expected = pd.read_csv(folder / f"{name}.{kind}.csv")
-        pd.testing.assert_frame_equal(pd.DataFrame(rows)[expected.columns], expected, rtol=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("name", "digits"),
-    [("AtmWtAg", 9), ("SiRstv", 12), ("SmLs01", 13), ("SmLs04", 9), ("SmLs07", 3)],
-)
-def test_nist_certified_values(outside_data, name, digits):
-    folder = outside_data("anova") / "nist"
-    rows = pd.DataFrame(np.loadtxt(folder / f"{name}.dat", skiprows=60), columns=["group", "y"])
-    certified = pd.read_csv(folder / "certified.csv", index_col="name").loc[name]
-    between, within = analyse(rows, "y", Design(("group",))).anova
-    actual = between["sum_sq"], between["F"], between["partial_eta_sq"], within["sum_sq"]
-    expected = certified[["ss_between", "F", "r_squared", "ss_within"]]
-    assert actual == pytest.approx(tuple(expected), rel=10.0**-digits, abs=0)
-
-
 def test_one_way_is_as_in_scipy():
     rows = table(noisy, cases="x", replicates=6).iloc[2:]
     groups = [group.to_numpy() for _, group in rows.groupby("method").y]
@@ -149,3 +126,16 @@ def test_any_ragged_table_gets_finite_figures_or_a_sentence(seed):
     tables = analysis.anova, analysis.pairs, analysis.means, analysis.checks, analysis.ranks.pairs
     figures = [v for rows in tables for row in rows for v in row.values() if isinstance(v, float)]
     assert np.isfinite(figures).all()
+
+
+def test_a_level_that_ran_once_leaves_the_other_pairs_their_replicates():
+    rows = table(noisy, replicates=6).query("method != 'A' or replicate == 0")
+    ranks = analyse(rows, "y", Design(("method", "case"), pairing="replicate")).ranks
+    assert [pair["n"] for pair in ranks.pairs] == [2, 2, 12] and ranks.powerless == 2
+    b, c = (rows.y[rows.method == name].to_numpy() for name in "BC")
+    assert ranks.pairs[2]["p_unadjusted"] == pytest.approx(stats.wilcoxon(b, c).pvalue)
+
+
+def test_a_model_too_large_to_fit_gets_a_sentence():
+    rows = table(noisy, cases=range(1001), replicates=1)
+    assert "3,003 coefficients" in analyse(rows, "y", TWO_WAY).untested

@@ -54,7 +54,7 @@ class Search(NamedTuple):
 
     def rescoring(self, stage: str) -> Json:
         """The winner's runs at the stage "fresh" or "test"; empty if there were none."""
-        return getattr(self.result, stage, None) or {}
+        return (self.result.fresh if stage == "fresh" else self.result.test) or {}
 
     def score(self, stage: str) -> float | None:
         return self.rescoring(stage).get("mean_objective")

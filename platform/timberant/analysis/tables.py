@@ -5,6 +5,7 @@ import pyarrow.parquet as pq
 
 from timberant.analysis.display.text import as_text
 from timberant.analysis.experiment import Experiment, analyse_study
+from timberant.analysis.fronts.tables import front_tables
 from timberant.analysis.output import write_csv_files, write_for_reading, write_text
 from timberant.analysis.results import Results
 from timberant.analysis.searches import effort_table, history_table
@@ -37,6 +38,7 @@ def stored_tables(results: Results) -> dict[str, pd.DataFrame]:
         "searches": results.table,
         "efforts": effort_table(results.searches),
         "history": history_table(results.searches),
+        **front_tables(results),
     }
 
 

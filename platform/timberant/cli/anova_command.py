@@ -58,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
             help=f"{purpose} (repeatable)",
         )
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="for the tables")
+    parser.add_argument("--sheet", metavar="NAME", help="which sheet of a workbook")
     add_reading_options(parser, links=False)
     return parser
 
@@ -68,7 +69,7 @@ def _read(options: argparse.Namespace, labels: list[str]) -> "pd.DataFrame":
     from timberant.files.table import Column, read_table
 
     columns = [Column(options.response, is_number=True), *map(Column, labels)]
-    table = read_table(options.file, columns, reading_from(options))
+    table = read_table(options.file, columns, reading_from(options), sheet=options.sheet)
     rows = pd.DataFrame({name: table.names(name) for name in labels}, index=list(table.rows))
     rows[options.response] = table.numbers(options.response, blank=math.nan)
     table.faults.check()

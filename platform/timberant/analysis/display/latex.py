@@ -18,10 +18,10 @@ _ESCAPES = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         '"': r"\texttt{\char34}",
+        "`": r"\textasciigrave{}",
         # At the start of a row, these would be read as arguments of the line break before it.
         "[": "{[}",
         "*": "{*}",
-        "(": "{(}",
     }
 )
 _MINUS = re.compile(r"(?<![\w-])-(?=\d)")
@@ -40,9 +40,10 @@ def _float(table: Table, label: str, start: int) -> str:
         _row([_plain(c) if i < table.labels else _figure(c) for i, c in enumerate(row)])
         for row in table.rows[start : start + MOST_ROWS]
     )
+    wide = len(table.header) > 6
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering\small",
+        r"\centering" + (r"\footnotesize\setlength{\tabcolsep}{3pt}" if wide else r"\small"),
         caption if start else rf"{caption}\label{{tab:{label}}}",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",

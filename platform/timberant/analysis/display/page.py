@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 
 import jinja2
 
-from timberant.analysis.display.document import Part, Plot, Section
+from timberant.analysis.display.document import Part, Plot, Section, Table
+
+_NARROW_INCHES = 4
 
 
 def as_page(
@@ -30,5 +32,10 @@ def as_page(
 
 def _by_kind(parts: Sequence[Part]) -> list[tuple[str, list[Part]]]:
     """Neighbours of one kind, which the page lays out together."""
-    runs = itertools.groupby(parts, key=lambda part: type(part).__name__)
-    return [(kind, list(run)) for kind, run in runs]
+    return [(kind, list(run)) for kind, run in itertools.groupby(parts, key=_kind)]
+
+
+def _kind(part: Part) -> str:
+    if isinstance(part, Plot):
+        return "thumbnail" if part.size[0] < _NARROW_INCHES else "exhibit"
+    return "exhibit" if isinstance(part, Table) else type(part).__name__.lower()

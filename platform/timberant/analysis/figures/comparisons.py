@@ -16,6 +16,8 @@ from timberant.analysis.stats.design import ALPHA
 MOST_LEVELS = 12
 """That a legend or a diffogram can tell apart."""
 MOST_BOXES = 40
+_SIGNIFICANT = ("significant", style.COLOURS[4], "-")
+_NOT_SIGNIFICANT = ("not significant", style.MUTED, "--")
 
 Shown = tuple[Analysis, Response]
 
@@ -41,6 +43,8 @@ def box_plot(data: pd.DataFrame, analysis: Analysis, response: Response) -> Plot
         axes.set_xticks(range(len(groups)), [style.label(name, 14) for name, _ in groups])
         axes.set(xlabel=within, ylabel=response.axis, xlim=(-0.5, len(groups) - 0.5))
         axes.grid(axis="y")
+        for place in range(1, len(groups)):
+            axes.axvline(place - 0.5, color=style.FAINT, lw=0.6)
         if response.logarithmic:
             style.log_scale(axes, "y")
         style.legend(axes, {rows[factor].cat.categories[i]: _key(i) for i in slots})
@@ -102,12 +106,10 @@ def diffogram(analysis: Analysis, response: Response) -> Plot:
         for pair in sorted(analysis.pairs, key=lambda pair: pair["p"] >= ALPHA):
             x, y = sorted((means[pair["a"]], means[pair["b"]]))
             step = (pair["upper"] - pair["lower"]) / 4 * np.array([-1, 0, 1])
-            name, shade, dashes = (
-                ("significant", 0, "-") if pair["p"] < ALPHA else ("not significant", 4, "--")
-            )
+            name, shade, dashes = _SIGNIFICANT if pair["p"] < ALPHA else _NOT_SIGNIFICANT
             (handles[name],) = axes.plot(
                 *(shown(x + step), shown(y - step)),
-                **{"ls": dashes, "color": style.colour(shade), "lw": 1.4},
+                **{"ls": dashes, "color": shade, "lw": 1.4},
                 **{"marker": "o", "ms": 3, "markevery": [1]},
             )
         ascending = sorted(means, key=means.__getitem__)
@@ -156,7 +158,7 @@ def quality_against_time(data: pd.DataFrame, quality: Shown, time: Shown) -> Plo
                 continue
             rows = data[data[scores.factor] == level]
             look = {"color": style.colour(index), "marker": style.marker(index), "ls": ""}
-            faint = {"ms": 3.5, "alpha": 0.4 if len(data) < 300 else 0.15, "mew": 0}
+            faint = {"ms": 3.5, "alpha": 0.55 if len(data) < 300 else 0.15, "mew": 0}
             axes.plot(
                 rows[times.response].map(seconds.value), rows[scores.response], **look | faint
             )

@@ -32,12 +32,21 @@ def network_plot(
     used: Mapping[str, Sequence[int]] | None = None,
     size: tuple[float, float] = (4.8, 4.4),
 ) -> Plot:
-    """`drawing` is as in `ProblemRecord.levels`. Each group of edges in `used` gets a colour."""
+    """`drawing` is as in `ProblemRecord.levels`. Each group of edges in `used` gets a colour.
+
+    A network that is wider than it is tall gets less height than `size` allows.
+    """
+    places = _places(drawing)
+    across, up = np.nanmax(places, axis=0) - np.nanmin(places, axis=0)
+    if across > 0:
+        size = (
+            size[0],
+            min(size[1], size[0] * max(0.25, up / across) + 0.25 * (1 + len(used or "") // 4)),
+        )
     if not _has_coordinates(drawing):
         caption += " The nodes have no coordinates, so their places mean nothing."
 
     def draw(axes: Axes) -> None:
-        places = _places(drawing)
         edges = np.stack([places[drawing["tail"]], places[drawing["head"]]], axis=1)
         scale = min(1.0, max(0.25, size[0] / 4.8 * math.sqrt(800 / len(edges))))
         dense = len(edges) > _MOST_VECTOR_EDGES

@@ -29,9 +29,10 @@ def finding(analysis: Analysis, response: Response) -> Finding:
     if not any(pair["p"] < ALPHA for pair in analysis.pairs):
         claim = "No pair differs significantly."
     elif tied:
-        claim = f"{best} {leads}, but not significantly ahead of {listing(tied, 4)}."
+        claim = f"{best} {leads}, but does not differ significantly from {listing(tied, 4)}."
     else:
-        claim = f"{best} {leads}, significantly ahead of {listing(list(rivals), 4)}."
+        others = "all others" if len(rivals) > 1 else ranked[1]["level"]
+        claim = f"{best} {leads}, and differs significantly from {others}."
     nearest, furthest = ranked[1]["level"], ranked[-1]["level"]
     shown = dict.fromkeys([nearest, furthest] if len(tied) < len(rivals) else [furthest])
     margins = [_margin(level, rivals[level], response, i == 0) for i, level in enumerate(shown)]
@@ -79,8 +80,14 @@ def _cautions(analysis: Analysis) -> list[str]:
     factor, *others = analysis.design.factors
     if factor in significant and not any(pair["p"] < ALPHA for pair in analysis.pairs):
         sentences.append(f"The overall F test is significant ({p_clause(significant[factor])}).")
-    if varying := [other for other in others if term_name((factor, other)) in significant]:
-        sentences.append(f"The differences depend on {listing(varying)}.")
+    for other in others:
+        if term_name((factor, other)) in significant:
+            effects = [row for row in analysis.simple_effects if row["within"] == other]
+            levels = [row["at"] for row in effects if row["p"] < ALPHA]
+            where = f", and is significant for {listing(levels, 5)} only"
+            sentences.append(
+                f"The effect depends on {other}{where if 0 < len(levels) < len(effects) else ''}."
+            )
     faults = [_FAULTS[row["assumption"]] for row in analysis.checks if row["p"] < ALPHA]
     if faults:
         ranks = f", so weigh the ranks: {_rank_verdict(analysis)}" if analysis.ranks.overall else ""
@@ -91,7 +98,7 @@ def _cautions(analysis: Analysis) -> list[str]:
 def _rank_verdict(analysis: Analysis) -> str:
     test, pairs = analysis.ranks.overall or {}, analysis.ranks.pairs
     separated = sum(pair["p"] < ALPHA for pair in pairs)
-    return (
-        f"{test['test']} gives {p_clause(test['p'])}, and Wilcoxon separates {separated:,} of "
-        f"{count(len(pairs), 'pair')}"
-    )
+    outcome = f"separates {separated:,} of {count(len(pairs), 'pair')}"
+    if analysis.ranks.powerless == len(pairs):
+        outcome = "has too few blocks to tell"
+    return f"{test['test']} gives {p_clause(test['p'])}, and Wilcoxon {outcome}"

@@ -29,9 +29,9 @@ def means_at_a_glance(shown: Shown, factor: str, sizes: Mapping[str, int], unit:
             # Figure spaces keep the digits in line in every format.
             cells.append(f"{mean} {row.get('group', ''):\u2007<{width}}" if width else mean)
     tested = any(analysis.anova for analysis, _ in shown)
-    caption = "Least-squares means" if tested else "Means"
+    caption = "Fitted means" if tested else "Means"
     caption += " (geometric for time)" if any(r.logarithmic for _, r in shown) else ""
-    caption += "; a shared letter is no significant difference" if tested else ""
+    caption += "; same letter, no significant difference" if tested else ""
     return Table("means", caption, header, list(rows.values()))
 
 

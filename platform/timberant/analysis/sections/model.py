@@ -7,7 +7,14 @@ from timberant.analysis.responses import Response
 from timberant.analysis.stats.anova import Analysis
 from timberant.analysis.stats.design import ALPHA
 from timberant.analysis.stats.tukey import Row
-from timberant.analysis.wording import MISSING, digits_to_tell_apart, number, p_clause, p_value
+from timberant.analysis.wording import (
+    MISSING,
+    count,
+    digits_to_tell_apart,
+    number,
+    p_clause,
+    p_value,
+)
 
 MOST_ROWS = 500
 """A longer table is left to its CSV file."""
@@ -48,7 +55,7 @@ def means_table(analysis: Analysis, response: Response) -> Table:
     header = [analysis.factor, "n", "geometric mean" if response.logarithmic else "mean"]
     if not analysis.anova:
         return Table(name, f"{response.axis}: means", header, rows)
-    caption = f"{response.axis}: least-squares means. A shared letter is no significant difference"
+    caption = f"{response.axis}: least-squares means; same letter, no significant difference"
     return Table(name, caption, [*header, "95% interval", "group"], rows)
 
 
@@ -93,6 +100,11 @@ def checks(analysis: Analysis) -> list[str]:
     if test := analysis.ranks.overall:
         over = f" over {test['blocks']}" if "blocks" in test else ""
         sentences.append(f"On ranks, the {test['test']} test{over} gives {p_clause(test['p'])}.")
+    if powerless := analysis.ranks.powerless:
+        sentences.append(
+            f"For {powerless:,} of {count(len(analysis.ranks.pairs), 'pair')} there are too few "
+            "blocks for Wilcoxon's test to reach significance, whatever the values."
+        )
     return [" ".join(sentences)] if sentences else []
 
 

@@ -79,7 +79,7 @@ def winner_table(results: Results) -> Table:
         rows.append([*problem, method, values, *(number(figure, 6) for figure in figures)])
     header = ["instance", "case", "found by", "parameters", "mean", "fresh seeds"]
     header += ["test instances", "best run", "optimum"]
-    caption = "The best parameters found, and their objective" if tuned else "The best result"
+    caption = "The search that found the best parameters" if tuned else "The best result"
     return without_blank_columns(Table("winners", caption, header, rows, 4))
 
 

@@ -31,8 +31,8 @@ def provenance_section(results: Results) -> Section:
     for arguments, same in list(commands.items())[-_MOST_COMMANDS:]:
         started = datetime.datetime.fromtimestamp(same[0].started, datetime.UTC)
         again = f", and {count(len(same) - 1, 'more time')}" if len(same) > 1 else ""
-        parts.append(f"Started {started:%Y-%m-%d %H:%M} UTC on {same[0].host}{again}:")
-        parts.append(Verbatim(f"timberant run {arguments}"))
+        parts.append(f"Started {started:%Y-%m-%d %H:%M} UTC on {same[0].host}{again}, with:")
+        parts.append(Verbatim(arguments or "(no arguments)"))
     parts.append(Section("Machines and versions", [_hosts(results), _versions(results)]))
     if results.invocations:
         parts.append(Section("Settings, and digests of data and code", _settings(results)))

@@ -39,6 +39,7 @@ def study_sections(
     tuned = any(search.result.parameters for search in results.searches)
     sections = [
         Section("Findings", [*opening, *([] if tuned else winners)]),
+        *_fronts(results),
         *(responses.pop(name) for name in experiment.featured),
         Section("More results", [*_averages(results), *responses.values()]),
         Section("Parameters", [*(winners if tuned else []), *figures.parameters]),
@@ -47,6 +48,14 @@ def study_sections(
         failure_section(results),
     ]
     return [section for section in sections if section.parts]
+
+
+def _fronts(results: Results) -> list[Section]:
+    if not any(problem.front for problem in results.problems):
+        return []
+    from timberant.analysis.fronts.sections import front_sections  # brings in Matplotlib
+
+    return front_sections(results)
 
 
 def _averages(results: Results) -> list[Part]:

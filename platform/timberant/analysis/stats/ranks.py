@@ -4,9 +4,10 @@ import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 from scipy import special, stats
 
-from timberant.analysis.stats.design import Design, Sample, group_means
+from timberant.analysis.stats.design import ALPHA, Design, Sample, group_means
 from timberant.analysis.stats.tukey import Row
 from timberant.analysis.wording import count, listing
 
@@ -20,12 +21,23 @@ class RankTests:
     pairs: list[Row] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def powerless(self) -> int:
+        """The pairs with so few blocks that they could not differ even if all blocks agreed."""
+        sizes = np.array([pair["n"] for pair in self.pairs if pair["test"] == "signed-rank"])
+        return sum(
+            pair["p"] >= ALPHA and 2.0 ** (1 - pair["n"]) * (sizes <= pair["n"]).sum() >= ALPHA
+            for pair in self.pairs
+        )
+
 
 def rank_tests(sample: Sample, design: Design) -> RankTests:
     """Friedman and signed ranks within blocks; without blocks, Kruskal-Wallis and rank sums."""
     factor, *matched = design.columns
-    if design.pairing and _pairs_up(sample, factor, design.pairing):
-        matched.append(design.pairing)
+    pairing = [design.pairing] if design.pairing else []
+    replicated = _with_every_value(sample, factor, design.pairing) if design.pairing else set()
+    if len(replicated) == len(sample.levels[factor]):
+        matched += pairing
     if not matched:
         return _unmatched(sample, factor)
     table = _block_means(sample, factor, matched)
@@ -40,10 +52,16 @@ def rank_tests(sample: Sample, design: Design) -> RankTests:
     if not np.ptp(complete, axis=1).any():
         return RankTests(notes=[*notes, "No rank test: every block is one tie."])
     columns = dict(zip(sample.levels[factor], complete.T, strict=True))
-    pairs = [
-        {"a": a, "b": b, **_signed_rank(_on_grid(columns[a] - columns[b], sample.noise))}
-        for a, b in itertools.combinations(columns, 2)
-    ]
+    finer = columns
+    if 1 < len(replicated) < len(columns):  # a level that ran once must not weaken other pairs
+        unaveraged = _block_means(sample, factor, [*matched, *pairing])
+        finer = dict(zip(columns, unaveraged.T, strict=True))
+    pairs = []
+    for a, b in itertools.combinations(columns, 2):
+        source = finer if {a, b} <= replicated else columns
+        differences = source[a] - source[b]
+        differences = _on_grid(differences[~np.isnan(differences)], sample.noise)
+        pairs.append({"a": a, "b": b, **_signed_rank(differences)})
     return RankTests({**_friedman(complete), "blocks": blocks}, _with_holm(pairs), notes)
 
 
@@ -53,11 +71,11 @@ def holm(p_values: np.ndarray) -> np.ndarray:
     return np.minimum(stepped, 1.0)[np.argsort(order)]
 
 
-def _pairs_up(sample: Sample, factor: str, pairing: str) -> bool:
-    """Whether every level of `factor` has every one of several values of `pairing`."""
+def _with_every_value(sample: Sample, factor: str, pairing: str) -> set[str]:
+    """The levels of `factor` that have every one of several values of `pairing`."""
     values = len(sample.levels[pairing])
-    found = sample.groups([factor, pairing]).max() + 1
-    return values > 1 and found == values * len(sample.levels[factor])
+    found = pd.Series(sample.codes[pairing]).groupby(sample.codes[factor]).nunique()
+    return {sample.levels[factor][code] for code in found.index[found == values] if values > 1}
 
 
 def _block_means(sample: Sample, factor: str, matched: list[str]) -> np.ndarray:
