@@ -10,6 +10,7 @@ from timberant.errors import InputError
 from timberant.files.instances import read_instance
 from timberant.study.config import Cell
 from timberant.study.forest_subject import ForestSubject
+from timberant.study.front_subject import FrontSubject, finds_fronts
 from timberant.study.instance_lists import Listed, list_instances, list_label
 from timberant.study.outside_subject import NO_INSTANCE, Outsider, OutsideSubject, is_outside
 from timberant.study.panel import Panel
@@ -74,7 +75,8 @@ class Subjects:
         if is_outside(cell.solver):
             return OutsideSubject.of(self._outsider(cell, space), listed, label, number, is_test)
         instance = self._read_instance(listed.source, cell.discount_rate, cell.reading)
-        return ForestSubject.of(cell, instance, label, space.names)
+        kind = FrontSubject if finds_fronts(cell.solver) else ForestSubject
+        return kind.of(cell, instance, label, space.names)
 
     def _outsider(self, cell: Cell, space: Space) -> Outsider:
         key = json.dumps(cell.solver), space.digest

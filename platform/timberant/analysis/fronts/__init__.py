@@ -1,0 +1,1 @@
+"""Fronts of cost against sediment: indicators, attainment, and their tables and plots."""

@@ -1,0 +1,122 @@
+"""`timberant front`: the trade-off between cost and sediment on one instance."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from timberant.cli.reading_options import add_reading_options, reading_from
+from timberant.settings import require
+
+if TYPE_CHECKING:
+    from timberant.problem.problem import Problem
+    from timberant.solvers.pareto.front import Front, Point
+    from timberant.solvers.solver import Solver
+
+DEFAULT_SOLVER = "mmoaco"
+POLISHED = {"iterations": 1000, "cycles": 1, "polish": 600}
+"""The ants' settings here. docs/benchmarks/fronts.md compares them with the published ones."""
+ANT_POINTS, STEPPED_POINTS = 60, 10
+
+
+def main(arguments: list[str]) -> int:
+    options = _parser().parse_args(arguments)
+
+    from timberant.cli.front_files import check_folder, write_front
+    from timberant.files.instances import read_instance
+    from timberant.problem.cases import check_case, problem_for
+    from timberant.solvers.catalog import load_solver
+    from timberant.solvers.pareto.front import MOST_POINTS, check_sediment
+
+    require(options.time_limit > 0, "--time-limit", options.time_limit, "above 0 seconds")
+    require(options.seed >= 0, "--seed", options.seed, "at least 0")
+    is_counted = options.points is None or 2 <= options.points <= MOST_POINTS
+    require(is_counted, "--points", options.points, f"from 2 to {MOST_POINTS:,}")
+    solver = load_solver(options.solver)
+    instance = read_instance(options.instance, options.discount_rate, reading_from(options))
+    check_sediment(instance)
+    check_case(instance, "I")
+    check_folder(options.out)
+    front = _search(problem_for(instance, "I"), solver, options)
+    if not front.points:
+        verdict = "no plan keeps" if front.complete else "no plan was found that keeps"
+        print(f"{instance.name} has no front: {verdict} the sediment caps of its periods")
+        return 1
+    write_front(instance, front, options.out)
+    print(_in_words(instance.name, front))
+    print(f"wrote front.csv, front.png, front.pdf and plans/ in {options.out}", file=sys.stderr)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="timberant front", description="Find the plans that trade cost against sediment."
+    )
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help="a built-in name, a folder, or a file")
+    add("--out", type=Path, required=True, metavar="DIR", help="write the front and its plans here")
+    add(
+        "--solver",
+        default=DEFAULT_SOLVER,
+        help="mmoaco (default) or moaco; any other, such as exact, is run under a stepped cap",
+    )
+    add(
+        "--points",
+        type=int,
+        metavar="N",
+        help=f"the most points (default {ANT_POINTS}, or {STEPPED_POINTS} under a stepped cap)",
+    )
+    add(
+        "--time-limit",
+        type=float,
+        default=300.0,
+        metavar="S",
+        help="seconds of search (default 300); checking and writing the plans come on top",
+    )
+    add("--discount-rate", type=float, metavar="R", help="0.05 is 5%% a year")
+    add("--seed", type=int, default=0, metavar="N")
+    add_reading_options(parser)
+    return parser
+
+
+def _search(problem: Problem, solver: Solver, options: argparse.Namespace) -> Front:
+    from timberant.settings import replace
+    from timberant.solvers.pareto.any_solver import stepped_front
+    from timberant.solvers.pareto.front import FrontSolver
+
+    print(f"searching {problem.instance.name} with {options.solver}", file=sys.stderr)
+    solver.prepare(problem)
+    if isinstance(solver, FrontSolver):
+        own = {"points": 1, "capacity": options.points or ANT_POINTS}
+        solver = replace(solver, POLISHED | own | {"time_limit": options.time_limit}, "solver")
+        return solver.find_front(problem, options.seed)
+    return stepped_front(
+        *(problem, solver, options.points or STEPPED_POINTS, options.seed, options.time_limit),
+        tick=lambda solves: print(f"solve {solves}", file=sys.stderr),
+    )
+
+
+def _in_words(name: str, front: Front) -> str:
+    def figures(point: Point) -> str:
+        return f"cost {point.cost:,.2f}, sediment {point.sediment:,.2f}"
+
+    points = front.points
+    cheapest, cleanest = points[0], points[-1]
+    if len(points) == 1:
+        claim = (
+            "has no trade-off: one plan is"
+            if front.complete
+            else "shows no trade-off: of all plans found, one is"
+        )
+        return f"{name} {claim} both the cheapest and the cleanest\n  {figures(cheapest)}"
+    proven = sum(point.proven for point in points)
+    proofs = "the whole front, proven" if front.complete else f"{proven or 'none'} proven"
+    avoided, extra = cheapest.sediment - cleanest.sediment, cleanest.cost - cheapest.cost
+    return (
+        f"{name}: {len(points)} plans, {proofs}\n"
+        f"  cheapest  {figures(cheapest)}\n"
+        f"  cleanest  {figures(cleanest)}\n"
+        f"  the cleanest avoids {avoided:,.2f} of sediment, at {extra / avoided:,.2f} a tonne"
+    )

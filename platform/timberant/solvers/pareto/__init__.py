@@ -1,0 +1,1 @@
+"""Solvers that trade cost against sediment, and return a front of plans."""

@@ -1,0 +1,68 @@
+"""A front of plans, and what every solver of fronts is."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, runtime_checkable
+
+from timberant.errors import InputError
+from timberant.problem.instance import Instance
+from timberant.problem.plan import Plan, evaluate
+from timberant.problem.problem import Problem
+
+MOST_POINTS = 10_000
+SAME = 1e-12
+"""Figures this close, relatively, are one sum added up in different orders."""
+
+
+class Point(NamedTuple):
+    cost: float
+    sediment: float
+    """Over all periods."""
+    plan: Plan
+    proven: bool = False
+    """Whether it is proven that no plan with as little sediment is cheaper."""
+
+
+@dataclass(frozen=True)
+class Front:
+    points: tuple[Point, ...]
+    """From the cheapest to the cleanest. Empty if no plan found keeps the caps."""
+    limit_hit: bool = False
+    """Whether a limit ended the search before it had the points asked for."""
+    complete: bool = False
+    """Whether it is proven that no other point exists."""
+
+
+@runtime_checkable
+class FrontSolver(Protocol):
+    """A `Solver` that can also return a front."""
+
+    def prepare(self, problem: Problem) -> None: ...
+
+    def find_front(self, problem: Problem, seed: int) -> Front:
+        """The problem's caps hold, and its goal is ignored."""
+
+
+def check_sediment(instance: Instance) -> None:
+    if not instance.links.sediment.any():
+        raise InputError(
+            f"a front trades cost against sediment, and no link of {instance.name} has any; add a "
+            "sediment column to its links, or find the cheapest plan with `timberant solve`"
+        )
+
+
+def verified(problem: Problem, plans: Iterable[Plan]) -> tuple[Point, ...]:
+    """The plans that, by the evaluator, keep the caps and are not dominated."""
+    judged = ((evaluate(problem, plan), plan) for plan in plans)
+    return non_dominated(Point(e.cost, e.sediment, plan) for e, plan in judged if e.feasible)
+
+
+def non_dominated(points: Iterable[Point]) -> tuple[Point, ...]:
+    """By rising cost. Of equal points, the first is kept."""
+    front: list[Point] = []
+    for point in sorted(points, key=lambda point: point[:2]):
+        if not front or point.sediment < front[-1].sediment * (1 - SAME):
+            while front and point.cost <= front[-1].cost * (1 + SAME):
+                front.pop()
+            front.append(point)
+    return tuple(front)

@@ -1,0 +1,109 @@
+"""The solvers `moaco` and `mmoaco`."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from timberant.errors import InputError
+from timberant.problem.plan import Plan
+from timberant.problem.problem import Goal, Problem
+from timberant.settings import require
+from timberant.solvers.pareto.colony import Colony, Deadline, Schedule
+from timberant.solvers.pareto.front import MOST_POINTS, Front, verified
+from timberant.solvers.pareto.multilevel import search_levels
+from timberant.solvers.pareto.pheromone import Pheromone
+from timberant.solvers.pareto.polish import polish, shortest_path_plans
+from timberant.solvers.pareto.region import Rule
+from timberant.solvers.shortest_paths import best_solution
+from timberant.solvers.solver import Solution
+
+
+@dataclass(frozen=True)
+class Moaco:
+    """Multi-objective ACO (dissertation, chapter 5): `iterations` in each region."""
+
+    points: int = 60
+    iterations: int = 500
+    cycles: int = 100
+    alpha: float = 1.0
+    beta: float = 1.0
+    rho: float = 0.95
+    q: float = 0.1
+    min_pheromone: float = 0.01
+    capacity: int = 200
+    polish: int = 0
+    time_limit: float | None = None
+
+    goals: ClassVar[tuple[Goal, ...]] = (Goal.COST, Goal.SEDIMENT)
+    _rule: ClassVar[Rule] = Rule.COUNTED
+
+    def __post_init__(self) -> None:
+        for key, least, most in (
+            ("capacity", 2, MOST_POINTS),
+            ("points", 1, MOST_POINTS),
+            ("iterations", 1, 1e18),
+            ("cycles", 1, 1e18),
+            ("polish", 0, 1e18),
+            ("alpha", 0, 10),
+            ("beta", 0, 10),
+            ("rho", 0, 1),
+            ("q", 1e-20, 1e20),
+            ("min_pheromone", 1e-20, 1),
+        ):
+            value = getattr(self, key)
+            require(least <= value <= most, f"solver.{key}", value, f"from {least} to {most}")
+        rule = f"at most solver.capacity, {self.capacity}"
+        require(self.points <= self.capacity, "solver.points", self.points, rule)
+        limit = self.time_limit
+        require(limit is None or limit > 0, "solver.time_limit", limit, "above 0 seconds")
+
+    def prepare(self, problem: Problem) -> None:
+        Moaco(iterations=1, cycles=1)._search(problem, 0)
+
+    def find_front(self, problem: Problem, seed: int) -> Front:
+        points = verified(problem, self._search(problem, seed))
+        return Front(points, limit_hit=len(points) < self.points)
+
+    def solve(self, problem: Problem, seed: int) -> Solution:
+        """The plan of the front that is best for the problem's goal."""
+        return best_solution(problem, self._search(problem, seed), None)
+
+    def _search(self, problem: Problem, seed: int) -> list[Plan]:
+        if problem.goal not in self.goals:
+            raise InputError("a front has no case V; choose another solver, such as mmas")
+        # Floats throughout: a whole number would make numba compile the kernels again.
+        settings = map(float, (self.alpha, self.beta, self.rho, self.q, self.min_pheromone))
+        counts = map(int, (self.iterations, self.points, self.cycles, self.capacity))
+        schedule = Schedule(self._rule, Pheromone(*settings), *counts)
+        deadline = Deadline.after(self.time_limit)
+        plans = self._as_published(problem, schedule, seed, deadline.share(3 if self.polish else 1))
+        if not self.polish:
+            return plans
+        colony = Colony(problem, self.capacity, seed - 1)
+        colony.receive([*plans, *shortest_path_plans(problem.instance)])
+        polish(colony, self.polish, seed, deadline)
+        return colony.plans()
+
+    def _as_published(
+        self, problem: Problem, schedule: Schedule, seed: int, deadline: Deadline
+    ) -> list[Plan]:
+        return search_levels(problem, 1, schedule, seed, deadline)
+
+
+@dataclass(frozen=True)
+class Mmoaco(Moaco):
+    """Multilevel MOACO (chapter 6): `iterations` limits the counter of Algorithm 14."""
+
+    iterations: int = 10_000
+    cycles: int = 10
+    levels: int = 4
+
+    _rule: ClassVar[Rule] = Rule.UNTIL_STALE
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(1 <= self.levels <= 30, "solver.levels", self.levels, "from 1 to 30")
+
+    def _as_published(
+        self, problem: Problem, schedule: Schedule, seed: int, deadline: Deadline
+    ) -> list[Plan]:
+        return search_levels(problem, self.levels, schedule, seed, deadline)
