@@ -14,6 +14,7 @@ class Pruned:
         self._space = space
         self._members = list(members)
         self._is_member = set(self._members)
+        self._neighbours: dict[Parameters, list[Parameters]] = {}
         self.size = len(self._members)
 
     def pick(self, chance: Chance) -> Parameters:
@@ -21,8 +22,10 @@ class Pruned:
 
     def neighbours(self, point: Parameters) -> list[Parameters]:
         """The members that differ from `point` in one parameter, or else in the fewest."""
-        adjacent = [other for other in self._space.neighbours(point) if other in self._is_member]
-        return adjacent or self._nearest(point)
+        if point not in self._neighbours:  # a search comes back to few members again and again
+            adjacent = [each for each in self._space.neighbours(point) if each in self._is_member]
+            self._neighbours[point] = adjacent or self._nearest(point)
+        return self._neighbours[point]
 
     def _nearest(self, point: Parameters) -> list[Parameters]:
         pairs = set(point)
