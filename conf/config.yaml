@@ -11,8 +11,9 @@ space: grid4000   # grid4000, grid8000, acols, small, or a file: YAML, .pcs or i
 grid_points: 11   # values that stand for a range, in the methods that need a grid
 levels: null      # levels used, the original included, or auto; null is the method's own default
 replicates: 1     # independent searches for each cell
-once: []          # methods that get one replicate only, such as [exhaustive]
+once: []          # methods or solvers that get one replicate only, such as [exhaustive]
 seed: 0
+scale: full       # a job's size: full, or one of its `scales`, such as quick
 discount_rate: null  # null is the instance's own, usually 0
 
 study: default    # the study lives in <results>/<study>/

@@ -69,6 +69,8 @@ def test_cfg_prints_the_config_and_runs_nothing(tmp_path, monkeypatch, capsys):
         ("case=VI", "VI"),
         ("method=annealing", "paramils"),
         ("job=nothing", "demo"),
+        ("job=grid scale=huge", "one of full, quick"),
+        ("scale=quick", "needs a job"),
         ("replicate=3", "replicate is not a setting"),
         ("solver.iteration=3", "iterations"),
         ("solver.iterations=many", "solver.iterations must be a whole number"),

@@ -36,6 +36,7 @@ from timberant.store.records import Json
 MAX_CELLS = 100_000
 _TEXT_KEYS = ("study", "results", "instance", "space")
 _ABSENT = object()
+_FULL_SCALE = "full"
 
 
 def hydra_parser(command: str) -> argparse.ArgumentParser:
@@ -122,12 +123,12 @@ class _Sweep:
         self._groups = set(self._loader.list_groups("")) - {"space"}  # its files are data
         self.files = [o.input_line or "" for o in given if not self._is_plain(o)]
         """The arguments that choose config files, or that Hydra must see for another reason."""
-        job = self._loader.load_configuration(name, self.files, RunMode.MULTIRUN).hydra
+        job = self._loader.load_configuration(name, self.files, RunMode.MULTIRUN)
         swept = [override.input_line for override in given if override.is_sweep_override()]
-        if swept and not multirun and job.mode != RunMode.MULTIRUN:
+        if swept and not multirun and job.hydra.mode != RunMode.MULTIRUN:
             raise InputError(f"{swept[0]} is a sweep: add -m, or quote the value if it is text")
         self._given = {override.get_key_element() for override in given}
-        of_job = [f"{key}={value}" for key, value in (job.sweeper.get("params") or {}).items()]
+        of_job = [*_arguments(job.hydra.sweeper.get("params")), *_scaled(job, given)]
         # As in Hydra, the command line's value for a key replaces the job's.
         overrides = [*self._parser.parse_overrides(of_job), *given]
         self._overrides = list({o.get_key_element(): o for o in overrides}.values())
@@ -181,7 +182,28 @@ class _Sweep:
                 f"slurm.time is {time} in a YAML file, which is also how YAML reads "
                 f'{time // 60}:{time % 60:02}. Put the time in quotes, as in time: "2:00:00"'
             )
-        return OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+        kept = [str(key) for key in config if key not in ("hydra", "scales")]
+        return OmegaConf.masked_copy(config, kept)
+
+
+def _scaled(job: DictConfig, given: Sequence[Override]) -> list[str]:
+    """The arguments that bring a job to the scale that the command line asks for."""
+    asked = [override for override in given if override.key_or_group == "scale"]
+    scale = (asked[-1].input_line or "").partition("=")[2] if asked else job.get("scale")
+    scales = job.get("scales") or {}
+    if scale in (None, _FULL_SCALE):
+        return []
+    if not scales:
+        raise InputError(f"scale={scale} needs a job that has scales, such as job=mparamils")
+    if scale not in scales:
+        raise InputError(f"scale must be one of {', '.join([_FULL_SCALE, *scales])}, not {scale}")
+    return _arguments(scales[scale])
+
+
+def _arguments(values: DictConfig | None) -> list[str]:
+    """Interpolations are left for each cell to resolve."""
+    pairs = values.items_ex(resolve=False) if values else []
+    return [f"{key}={'null' if value is None else value}" for key, value in pairs]
 
 
 def _cell(base: DictConfig, overrides: Sequence[Override]) -> Any:

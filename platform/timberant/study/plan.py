@@ -101,7 +101,8 @@ class _Planner:
 
         search = digest(subject.key, name, own, code, space.digest, asked, cell.seed, shared)
         shared |= {"seed": cell.seed} | ({"space": cell.space} if method.uses_space else {})
-        for replicate in range(1 if name in cell.once else cell.replicates):
+        is_once = name in cell.once or cell.solver["name"] in cell.once
+        for replicate in range(1 if is_once else cell.replicates):
             assignment = dataclasses.replace(first, replicate=replicate)
             record = PlannedSearch(
                 key=digest(search, replicate),

@@ -1,0 +1,5 @@
+# No tuning: the solver as configured on every level, to see what a run costs on each.
+name: each-level
+_target_: timberant.tuning.each_level.EachLevel
+runs: 10  # runs on each level
+budget: null  # the most runs of one search; null is no limit
