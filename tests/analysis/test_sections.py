@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tests.analysis.studies import StudyBuilder, comparison
+from tests.analysis.studies import StudyBuilder, comparison, road
 from timberant.analysis.display.document import Finding, Table, leaves
 from timberant.analysis.experiment import analyse_study
 from timberant.analysis.results import Results
@@ -96,7 +96,7 @@ def two_methods(study, good, poor, **fields):
 
 def test_where_more_is_better_the_highest_mean_leads(tmp_path):
     study = StudyBuilder(tmp_path)
-    study.problem(case="V", optimum=None, maximise=True)
+    study.problem(case="V", optimum=None, maximise=True, levels=[road(3)])
     two_methods(study, 190, 150, case="V")
     reading = Reading(study)
     assert reading.findings["Objective"].claim.startswith("ParamILS has the highest mean")
@@ -107,7 +107,7 @@ def test_where_more_is_better_the_highest_mean_leads(tmp_path):
 def test_cases_of_both_directions_are_compared_by_their_gap_to_the_best(tmp_path):
     study = StudyBuilder(tmp_path)
     study.problem(case="I", optimum=100.0)
-    study.problem(case="V", optimum=None, maximise=True)
+    study.problem(case="V", optimum=None, maximise=True, levels=[road(3)])
     two_methods(study, 101, 120, case="I")
     two_methods(study, 190, 150, case="V")
     reading = Reading(study)
@@ -127,7 +127,7 @@ def test_an_outside_solver_is_judged_on_test_instances_and_chosen_on_fresh_seeds
         counts = {"runs": 10, "feasible_runs": 10 - (method == "race"), "cpu_seconds": 1.0}
         study.search(
             *(method, replicate, 1.0),
-            **{"case": "-", "problem": None},
+            **{"case": "none", "problem": None},
             fresh=counts | {"mean_objective": fresh + replicate / 10},
             test=counts | {"mean_objective": test + replicate / 10},
         )

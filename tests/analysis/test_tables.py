@@ -85,11 +85,12 @@ def test_whatever_is_left_out_is_counted(tmp_path):
     study.plan("paramils", 7)
     study.search("paramils", 8, 1.0, feasible=False)
     study.search("paramils", 9, None, failed_runs=1)
-    study.run(error="Traceback\nValueError: no road")
+    for seed in (1, 2):
+        study.run(error=f"ValueError: no road\ncommand: solve --seed {seed}")
     summary, read = tables(study)
     assert "66 of 67 searches finished" in summary and "1 search is unfinished" in summary
     assert "2 of 66 searches: 1 infeasible and 1 failed" in summary
-    assert "1 run failed with: ValueError: no road" in summary
+    assert "2 runs failed with: ValueError: no road" in summary
     assert read("searches").query("not feasible").gap_percent.isna().all()
     means = read("means").query("level == 'ParamILS'").set_index("response")
     assert (means.n["objective"], means.n["cpu_seconds"]) == (16, 17)

@@ -13,7 +13,10 @@ from timberant.analysis.stats.anova import Analysis, analyse
 from timberant.analysis.stats.design import Design
 from timberant.analysis.wording import listing
 
-_ON_REQUEST = ("wall_seconds", "runs", "mean_objective", "gap_to_best_percent", "limit_hit")
+_ON_REQUEST = (
+    *("wall_seconds", "runs", "mean_objective", "limit_hit"),
+    *("gap_to_best_percent", "fresh_gap_to_best_percent"),
+)
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ def analyse_study(results: Results) -> Experiment:
     quality = _quality(results, values)
     featured = chosen or [name for name in (*quality, LOG_CPU) if name in present]
     headline = chosen or [name for name in featured if name not in quality[1:]]
-    responses = chosen or [n for n in present if n in featured or n not in _ON_REQUEST]
+    others = [name for name in present if name not in _ON_REQUEST and not _is_copy(name, values)]
+    responses = chosen or [name for name in present if name in (*featured, *others)]
     data = pd.concat([factors, values[responses]], axis=1)
     analyses = {name: _analyse(results, data, name, design) for name in responses}
     notes += _unreplicated(factors, design.factors[0])
@@ -56,22 +60,29 @@ def analyse_study(results: Results) -> Experiment:
 
 
 def _quality(results: Results, values: pd.DataFrame) -> list[str]:
-    """The response that best says how good a search's result is, then a second opinion."""
+    """The response that best says how good a search's result is, then second opinions."""
     solved = values["objective"].count()
     everywhere = [name for name in values if solved and values[name].count() == solved]
     if "hypervolume" in everywhere:
         return ["hypervolume", "epsilon"]
-    tuned = any(search.result.parameters for search in results.searches)
-    if all(search.problem is None for search in results.searches):
+    if not any(search.has_one_network for search in results.searches):
         # The best single run means little where runs are spread over a list of instances.
-        wanted = ["test_objective", "fresh_objective", "mean_objective", "objective"]
-        return [name for name in wanted if values[name].count()][:2]
-    if "gap_percent" in everywhere:
-        return ["gap_percent", "fresh_gap_percent"] if tuned else ["gap_percent"]
+        scores = [name for name in ("test_objective", "fresh_objective") if values[name].count()]
+        return scores or ["mean_objective"]
     problems = {(search.plan.instance, search.plan.case) for search in results.searches}
-    if len(problems) > 1 and "gap_to_best_percent" in everywhere:
-        return ["gap_to_best_percent"]
-    return ["objective", "fresh_objective"] if tuned else ["objective"]
+    if "gap_percent" in everywhere:
+        best = "gap_percent"
+    elif len(problems) > 1 and "gap_to_best_percent" in everywhere:
+        best = "gap_to_best_percent"
+    else:
+        best = "objective"
+    scores = [best, f"fresh_{best}", "test_objective"]
+    return [name for name in scores if not _is_copy(name, values)]
+
+
+def _is_copy(name: str, values: pd.DataFrame) -> bool:
+    """A search that is one untuned run has that run as its score on fresh seeds."""
+    return name.startswith("fresh_") and values["fresh_objective"].equals(values["objective"])
 
 
 def _analyse(results: Results, data: pd.DataFrame, response: str, design: Design) -> Analysis:

@@ -8,7 +8,9 @@ import pandas as pd
 from timberant.analysis.results import Results
 from timberant.analysis.stats.design import Design
 from timberant.analysis.treatments import (
+    SEED,
     natural_order,
+    problem_settings,
     setting_text,
     treatment_names,
     treatment_order,
@@ -33,14 +35,20 @@ def factor_table(results: Results, notes: list[str]) -> tuple[pd.DataFrame, Desi
             "was is a treatment of its own, under the factor method."
         )
         asked = ["method" if name in apart else name for name in asked]
-        columns = _treatment_columns(plans, [])
+        apart = []
+        columns = _treatment_columns(plans, apart)
     columns["instance"] = [plan.instance for plan in plans]
     columns["case"] = [plan.case for plan in plans]
     columns["problem"] = [f"{plan.instance} {plan.case}" for plan in plans]
     table = pd.DataFrame(
         {name: _categorical(name, values) for name, values in columns.items()},
         index=[plan.key for plan in plans],
-    ).assign(replicate=[plan.replicate for plan in plans])
+    ).assign(replicate=_replicates(plans, apart))
+    notes += [
+        f"For {solver}, {listing(keys)} {'changes' if len(keys) == 1 else 'change'} with the "
+        "instance or the case only, which splits no treatment; searches.csv has the values."
+        for solver, keys in problem_settings(plans).items()
+    ]
 
     wanted = dict.fromkeys([*asked, "method", "case"])
     factors = [name for name in wanted if table[name].nunique() > 1]
@@ -58,6 +66,14 @@ def _treatment_columns(plans: Sequence[PlannedSearch], apart: list[str]) -> dict
         values = ({"solver": p.solver, "levels": p.levels, **p.settings} for p in plans)
         columns[name] = [setting_text(value.get(name)) for value in values]
     return columns
+
+
+def _replicates(plans: Sequence[PlannedSearch], apart: list[str]) -> list[int]:
+    """Searches with one number share their seeds. A sweep over `seed` numbers on."""
+    seeds = [0 if SEED in apart else plan.settings.get(SEED, 0) for plan in plans]
+    each = 1 + max((plan.replicate for plan in plans), default=0)
+    first = {seed: each * place for place, seed in enumerate(sorted(set(seeds)))}
+    return [first[seed] + plan.replicate for seed, plan in zip(seeds, plans, strict=True)]
 
 
 def _categorical(name: str, values: list[str]) -> pd.Categorical:

@@ -29,7 +29,9 @@ def response_table(results: Results) -> pd.DataFrame:
     for name in ("test_objective", "mean_objective", *measure_columns(searches).values()):
         values[name] = _without_rounding(table[name], searches)
     values.loc[np.array([not search.solved for search in searches], dtype=bool)] = np.nan
-    values["gap_to_best_percent"] = _gaps_to_best(values["objective"], searches)
+    for prefix in ("", "fresh_"):
+        gaps_to_best = _gaps_to_best(values[f"{prefix}objective"], values["objective"], searches)
+        values[f"{prefix}gap_to_best_percent"] = gaps_to_best
     efforts = table[["cpu_seconds", "wall_seconds", "runs"]].astype(float)
     efforts.insert(1, LOG_CPU, np.log(efforts["cpu_seconds"].where(efforts["cpu_seconds"] > 0)))
     efforts.loc[np.array([search.failed for search in searches], dtype=bool)] = np.nan
@@ -73,10 +75,10 @@ def _reason(search: Search, response: str) -> str:
     return "with no CPU time measured" if response == LOG_CPU else "with no such value"
 
 
-def _gaps_to_best(objectives: pd.Series, searches: Sequence[Search]) -> pd.Series:
-    """To the optimum, or where none is known, to the best that any search found."""
+def _gaps_to_best(objectives: pd.Series, found: pd.Series, searches: Sequence[Search]) -> pd.Series:
+    """To the optimum, or where none is known, to the best that any search `found`."""
     problems = pd.Series([repr((s.plan.instance, s.plan.case)) for s in searches], dtype=object)
-    least, most = (objectives.groupby(problems).transform(how) for how in ("min", "max"))
+    least, most = (found.groupby(problems).transform(how) for how in ("min", "max"))
     gaps = [
         search.gap_percent(y)
         if search.optimum is not None

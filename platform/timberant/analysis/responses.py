@@ -35,6 +35,7 @@ _KNOWN = {
     "mean_objective": Response("Winner's mean in the search", "winner's mean"),
     "fresh_objective": Response("Objective on fresh seeds", "fresh seeds"),
     "fresh_gap_percent": Response("Gap on fresh seeds", "fresh gap %", "%"),
+    "fresh_gap_to_best_percent": Response("Gap to the best on fresh seeds", "fresh gap %", "%"),
     "test_objective": Response("Objective on test instances", "test instances"),
     "cpu_seconds": Response("CPU seconds, untransformed", "CPU s", " s"),
     LOG_CPU: Response("CPU time", "CPU s", " s", logarithmic=True),

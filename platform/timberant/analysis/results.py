@@ -10,7 +10,7 @@ from timberant.analysis.treatments import natural_order, treatment_names, treatm
 from timberant.store.records import FinishedSearch, Invocation, Json, PlannedSearch, ProblemRecord
 from timberant.store.store import Store
 
-NO_CASE = "-"
+NO_CASE = "none"
 """The case of a study that is not about forests."""
 
 

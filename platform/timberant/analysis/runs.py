@@ -4,6 +4,7 @@ import functools
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,6 +14,13 @@ from timberant.store.records import FinishedSearch
 from timberant.store.store import Store
 
 _GROUPING = ("instance", "case", "solver", "replicate", "level", "target", "parameters")
+
+
+class Failure(NamedTuple):
+    cause: str
+    """An error's first line. The rest, such as the command, differs from run to run."""
+    example: str
+    runs: int
 
 
 @dataclass(frozen=True)
@@ -28,11 +36,15 @@ class Runs:
         return pc.sum(self.table["cpu_seconds"]).as_py() or 0.0
 
     @functools.cached_property
-    def failures(self) -> list[tuple[str, int]]:
-        """Each error message with the number of its runs, commonest first."""
+    def failures(self) -> list[Failure]:
+        """Commonest first."""
         errors = self.table["error"]
-        counts = pc.value_counts(errors.filter(pc.not_equal(errors, ""))).to_pylist()
-        return sorted(((c["values"], c["counts"]) for c in counts), key=lambda c: (-c[1], c[0]))
+        errors = errors.filter(pc.not_equal(errors, ""))
+        causes = pc.list_element(pc.split_pattern(errors, "\n", max_splits=1), 0)
+        groups = pa.table({"cause": causes, "error": errors}).group_by("cause")
+        rows = groups.aggregate([("error", "min"), ("error", "count")]).to_pylist()
+        found = (Failure(row["cause"], row["error_min"], row["error_count"]) for row in rows)
+        return sorted(found, key=lambda failure: (-failure.runs, failure.cause))
 
 
 def read_runs(store: Store, searches: Iterable[FinishedSearch]) -> Runs:

@@ -46,6 +46,11 @@ class Search(NamedTuple):
         return self.problem.optimum if self.problem else None
 
     @property
+    def has_one_network(self) -> bool:
+        """False for a list of instances, and for a user's own solver."""
+        return self.optimum is not None or bool(self.problem and self.problem.levels)
+
+    @property
     def maximises(self) -> bool:
         return self.problem is not None and self.problem.maximise
 

@@ -1,12 +1,15 @@
-"""Names the treatments: searches that differ in any setting never share a name."""
+"""Names the treatments: searches on one problem share a name only if they are replicates."""
 
 import json
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import Any
 
 from timberant.store.records import PlannedSearch
+
+SEED = "seed"
+"""The setting whose values are further replicates."""
 
 _METHODS = {
     "exhaustive": "Exhaustive",
@@ -21,12 +24,9 @@ _METHODS = {
 
 def treatment_names(plans: Sequence[PlannedSearch], apart: Collection[str] = ()) -> list[str]:
     """A name for each plan. The keys in `apart` are factors of their own, and are left out."""
-    families = defaultdict(list)
-    for plan in plans:
-        families[plan.method, None if "solver" in apart else plan.solver].append(plan)
     splits = {
-        family: [key for key in varying_settings(members) if key not in apart]
-        for family, members in families.items()
+        family: [key for key in _rival_settings(members) if key not in (*apart, SEED)]
+        for family, members in _grouped(plans, lambda plan: _family(plan, apart)).items()
     }
     several_solvers = len({plan.solver for plan in plans if plan.method != "fixed"}) > 1
     names = []
@@ -34,7 +34,7 @@ def treatment_names(plans: Sequence[PlannedSearch], apart: Collection[str] = ())
         words = [_method_name(plan, apart)]
         if several_solvers and plan.method != "fixed" and "solver" not in apart:
             words.append(plan.solver)
-        keys = splits[plan.method, None if "solver" in apart else plan.solver]
+        keys = splits[_family(plan, apart)]
         words += [
             f"{_short(key, keys)}={setting_text(plan.settings[key])}"
             for key in keys
@@ -53,6 +53,15 @@ def varying_settings(plans: Iterable[PlannedSearch]) -> list[str]:
     return sorted(key for key, found in values.items() if len(found) > 1)
 
 
+def problem_settings(plans: Sequence[PlannedSearch]) -> dict[str, list[str]]:
+    """For each solver, the keys that change from problem to problem but split no treatment."""
+    keys: dict[str, set[str]] = defaultdict(set)
+    for members in _grouped(plans, _family).values():
+        found = set(varying_settings(members)) - {*_rival_settings(members), SEED}
+        keys[members[0].solver] |= found
+    return {solver: sorted(found) for solver, found in keys.items() if found}
+
+
 def setting_text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, sort_keys=True)
 
@@ -68,6 +77,25 @@ def natural_order(text: str) -> list[Any]:
     """Sorts grid2 before grid10, and 0.25 before 0.5."""
     parts = re.split(r"([0-9]+(?:\.[0-9]+)?)", text)
     return [(float(part), part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def _family(plan: PlannedSearch, apart: Collection[str] = ()) -> Hashable:
+    return plan.method, None if "solver" in apart else plan.solver
+
+
+def _rival_settings(plans: Sequence[PlannedSearch]) -> list[str]:
+    """The keys that have several values for one solver on one problem."""
+    rivals = _grouped(plans, lambda plan: (plan.solver, plan.instance, plan.case))
+    return sorted({key for members in rivals.values() for key in varying_settings(members)})
+
+
+def _grouped(
+    plans: Iterable[PlannedSearch], by: Callable[[PlannedSearch], Hashable]
+) -> dict[Hashable, list[PlannedSearch]]:
+    groups = defaultdict(list)
+    for plan in plans:
+        groups[by(plan)].append(plan)
+    return groups
 
 
 def _method_name(plan: PlannedSearch, apart: Collection[str]) -> str:

@@ -4,11 +4,12 @@ from collections import Counter
 
 from timberant.analysis.display.document import Part, Section, Table, Verbatim
 from timberant.analysis.results import Results
+from timberant.analysis.runs import Failure
 from timberant.analysis.wording import count, listing, tally
 
 _ERRORS_IN_BRIEF = 3
 _ERRORS_IN_FULL = 20
-_LONGEST_ERROR = 4000
+_LONGEST_ERROR = 6000
 _FATES = {
     "unfinished": "unfinished, and in no table until the study's command is repeated",
     "failed": "without a result because runs failed, and in no mean or test",
@@ -24,9 +25,8 @@ def caveats(results: Results) -> list[str]:
         if names
     ]
     failures = results.runs.failures
-    for error, runs in failures[:_ERRORS_IN_BRIEF]:
-        last_line = (error.strip().splitlines() or [""])[-1][:300]
-        sentences.append(f"{count(runs, 'run')} failed with: {last_line}")
+    for cause, _, runs in failures[:_ERRORS_IN_BRIEF]:
+        sentences.append(f"{count(runs, 'run')} failed with: {cause[:300]}")
     sentences += _other_errors(failures[_ERRORS_IN_BRIEF:])
     unproven = [p for p in results.deepest_problems if p.optimum is not None and not p.proven]
     if unproven:
@@ -48,8 +48,9 @@ def failure_section(results: Results) -> Section:
             for name in results.treatments
         ]
         parts.append(Table("failures", "Searches by fate", ["method", "planned", *fates], rows))
-    for error, runs in failures[:_ERRORS_IN_FULL]:
-        parts += [f"{count(runs, 'run')} failed with:", Verbatim(error.strip()[-_LONGEST_ERROR:])]
+    for _, example, runs in failures[:_ERRORS_IN_FULL]:
+        parts.append(f"{count(runs, 'run')} failed {'like this one' if runs > 1 else 'with'}:")
+        parts.append(Verbatim(example.strip()[:_LONGEST_ERROR]))
     parts += _other_errors(failures[_ERRORS_IN_FULL:])
     sound = "None: every search finished with a feasible result, and no run failed."
     return Section("Failures", parts or [sound])
@@ -63,6 +64,6 @@ def _treatments_by_fate(results: Results) -> dict[str, list[str]]:
     }
 
 
-def _other_errors(failures: list[tuple[str, int]]) -> list[str]:
-    runs = sum(runs for _, runs in failures)
+def _other_errors(failures: list[Failure]) -> list[str]:
+    runs = sum(failure.runs for failure in failures)
     return [f"{count(runs, 'run')} failed with other errors: see runs.parquet."] if runs else []

@@ -6,15 +6,19 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from timberant.analysis.display.document import Table
-from timberant.analysis.results import Results
+from timberant.analysis.results import NO_CASE, Results
 from timberant.analysis.searches import Search
-from timberant.analysis.treatments import setting_text
+from timberant.analysis.treatments import natural_order, setting_text
 from timberant.analysis.wording import MISSING, number
 
 _QUALITY = [
     ("gap_percent", "mean", "gap %", "mean"),
     ("gap_percent", "max", "gap %", "worst"),
     ("fresh_gap_percent", "mean", "gap %", "fresh seeds"),
+]
+_SCORES = [
+    ("fresh_objective", "mean", "objective", "fresh seeds"),
+    ("test_objective", "mean", "objective", "test instances"),
 ]
 _EFFORT = [
     *(("cpu_seconds", how, "CPU seconds", how) for how in ("mean", "median", "min", "max")),
@@ -27,7 +31,9 @@ _EFFORT = [
 def treatment_table(results: Results) -> Table:
     """With the dissertation's Table 4.2."""
     table = results.table[[not search.failed for search in results.searches]]
-    columns = [c for c in (*_QUALITY, *_EFFORT) if c[0] in table and table[c[0]].notna().any()]
+    has_gaps = table["gap_percent"].count() == table["feasible"].sum()
+    quality = [*_QUALITY, _SCORES[1]] if has_gaps else _SCORES
+    columns = [column for column in (*quality, *_EFFORT) if table[column[0]].notna().any()]
     groups = dict(list(table.groupby("treatment")))
     rows = [
         [treatment, f"{len(group):,}", f"{group['feasible'].sum():,}"]
@@ -44,6 +50,22 @@ def treatment_table(results: Results) -> Table:
     )
 
 
+def case_table(results: Results) -> Table:
+    """As the tables of gaps in the ACOLS paper. No rows where no optimum is known."""
+    rows = []
+    for (case, treatment), group in results.table.groupby(["case", "treatment"]):
+        gaps = group["gap_percent"].dropna()
+        if group["optimum"].notna().all():
+            counts = len(group), group["feasible"].sum(), (gaps <= 0).sum()
+            figures = gaps.mean(), gaps.max(), group["cpu_seconds"].mean()
+            cells = [*(f"{n:,}" for n in counts), *(number(figure, 3) for figure in figures)]
+            rows.append([str(case), str(treatment), *cells])
+    rows.sort(key=lambda row: (natural_order(row[0]), results.treatments.index(row[1])))
+    header = ["case", "method", "searches", "feasible", "optimal", "mean", "worst", "mean"]
+    over = ["gap %", "gap %", "CPU s"]
+    return Table("cases", "Plain averages for each case", header, rows, 2, over)
+
+
 def objective_table(results: Results) -> Table:
     finished = {search.treatment for search in results.searches}
     treatments = [name for name in results.treatments if name in finished]
@@ -54,7 +76,7 @@ def objective_table(results: Results) -> Table:
         )
         means = solved.groupby("name")["y"].mean()
         figures = [_optimum(searches), *(means.get(name) for name in treatments)]
-        rows.append([*problem, *(number(figure, 6) for figure in figures)])
+        rows.append([*_labels(*problem), *(number(figure, 6) for figure in figures)])
     header = ["instance", "case", "optimum", *treatments]
     table = Table("objectives", "Mean objective of the feasible searches", header, rows, 2)
     return without_blank_columns(table)
@@ -71,12 +93,14 @@ def winner_table(results: Results) -> Table:
         values = " ".join(f"{name}={_short(value)}" for name, value in result.parameters.items())
         scores = [
             result.mean_objective if tuned else None,
-            search.score("fresh"),
+            search.score("fresh") if tuned else None,
             search.score("test"),
         ]
         figures = [*scores, result.objective, _optimum(searches)]
         method = search.treatment if len(results.treatments) > 1 else ""
-        rows.append([*problem, method, values, *(number(figure, 6) for figure in figures)])
+        rows.append(
+            [*_labels(*problem), method, values, *(number(figure, 6) for figure in figures)]
+        )
     header = ["instance", "case", "found by", "parameters", "mean", "fresh seeds"]
     header += ["test instances", "best run", "optimum"]
     caption = "The search that found the best parameters" if tuned else "The best result"
@@ -105,6 +129,10 @@ def without_blank_columns(table: Table) -> Table:
     kept = [c for c in columns if any(row[c] not in ("", MISSING) for row in table.rows)]
     header, *rows = ([row[c] for c in kept] for row in (table.header, *table.rows))
     return Table(table.name, table.caption, header, rows, sum(c < table.labels for c in kept))
+
+
+def _labels(instance: str, case: str) -> list[str]:
+    return [instance, "" if case == NO_CASE else case]
 
 
 def _score(search: Search) -> float | None:

@@ -28,7 +28,7 @@ def study_sections(
 ) -> list[Section]:
     figures = figures or Illustrations()
     opening = [*summary.findings(experiment), *summary.warnings(results, experiment)]
-    opening += [*figures.findings, *summary.means(experiment)]
+    opening += [*figures.findings, *summary.means(experiment), *summary.gaps_by_case(results)]
     responses = {
         analysis.response: response_section(
             analysis, response, figures.responses.get(analysis.response, ())

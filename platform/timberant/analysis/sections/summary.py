@@ -2,23 +2,25 @@
 
 from collections import Counter
 
-from timberant.analysis.display.document import Finding, Part, Section
+from timberant.analysis.display.document import Finding, Part, Section, Table
 from timberant.analysis.experiment import Experiment
 from timberant.analysis.results import NO_CASE, Results
 from timberant.analysis.sections.findings import finding
 from timberant.analysis.sections.glance import means_at_a_glance, tests_at_a_glance
 from timberant.analysis.sections.omissions import caveats
-from timberant.analysis.sections.outcomes import winner_table
+from timberant.analysis.sections.outcomes import case_table, winner_table
 from timberant.analysis.sections.provenance import overhead
 from timberant.analysis.wording import count, listing
 
 _MOST_WINNERS = 5
+_MOST_CASE_ROWS = 24
 
 
 def first_look(results: Results, experiment: Experiment) -> Section:
     """What a terminal shows."""
     parts: list[Part] = [extent(results), *findings(experiment), *warnings(results, experiment)]
     parts += [*means(experiment), *tests_at_a_glance(experiment.shown(experiment.headline))]
+    parts += [table for table in gaps_by_case(results) if len(table.rows) <= _MOST_CASE_ROWS]
     winners = winner_table(results)
     if winners.rows and (len(winners.rows) <= _MOST_WINNERS or not experiment.compares):
         parts.append(winners)
@@ -59,6 +61,15 @@ def means(experiment: Experiment) -> list[Part]:
         return []
     sizes = Counter(experiment.data[experiment.factor].sort_values())
     return [means_at_a_glance(shown, experiment.factor, sizes, "searches")]
+
+
+def gaps_by_case(results: Results) -> list[Table]:
+    """For a study of solvers as they are configured, whose question is how near they come."""
+    searches = results.searches
+    if any(s.result.parameters or (s.problem and s.problem.front) for s in searches):
+        return []
+    table = case_table(results)
+    return [table] if table.rows and len(searches) > len(table.rows) else []
 
 
 def _named(names: list[str], noun: str, most: int) -> str:
