@@ -11,14 +11,9 @@ from timberant.cli.reading_options import add_reading_options, reading_from
 from timberant.settings import require
 
 if TYPE_CHECKING:
-    from timberant.problem.problem import Problem
     from timberant.solvers.pareto.front import Front, Point
-    from timberant.solvers.solver import Solver
 
 DEFAULT_SOLVER = "mmoaco"
-POLISHED = {"iterations": 1000, "cycles": 1, "polish": 600}
-"""The ants' settings here. docs/benchmarks/fronts.md compares them with the published ones."""
-ANT_POINTS, STEPPED_POINTS = 60, 10
 
 
 def main(arguments: list[str]) -> int:
@@ -28,6 +23,7 @@ def main(arguments: list[str]) -> int:
     from timberant.files.instances import read_instance
     from timberant.problem.cases import check_case, problem_for
     from timberant.solvers.catalog import load_solver
+    from timberant.solvers.pareto.any_solver import best_front
     from timberant.solvers.pareto.front import MOST_POINTS, check_sediment
 
     require(options.time_limit > 0, "--time-limit", options.time_limit, "above 0 seconds")
@@ -39,15 +35,23 @@ def main(arguments: list[str]) -> int:
     check_sediment(instance)
     check_case(instance, "I")
     check_folder(options.out)
-    front = _search(problem_for(instance, "I"), solver, options)
+    _say(f"searching {instance.name} with {options.solver}")
+    front = best_front(
+        *(problem_for(instance, "I"), solver, options.points, options.seed, options.time_limit),
+        tick=lambda solves: _say(f"solve {solves}"),
+    )
     if not front.points:
         verdict = "no plan keeps" if front.complete else "no plan was found that keeps"
         print(f"{instance.name} has no front: {verdict} the sediment caps of its periods")
         return 1
+    print(_in_words(instance.name, front), flush=True)
+    _say(f"writing front.csv, front.png, front.pdf and plans/ in {options.out}")
     write_front(instance, front, options.out)
-    print(_in_words(instance.name, front))
-    print(f"wrote front.csv, front.png, front.pdf and plans/ in {options.out}", file=sys.stderr)
     return 0
+
+
+def _say(progress: str) -> None:
+    print(progress, file=sys.stderr)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -66,7 +70,7 @@ def _parser() -> argparse.ArgumentParser:
         "--points",
         type=int,
         metavar="N",
-        help=f"the most points (default {ANT_POINTS}, or {STEPPED_POINTS} under a stepped cap)",
+        help="the most points (default 60, or 10 under a stepped cap)",
     )
     add(
         "--time-limit",
@@ -79,23 +83,6 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, default=0, metavar="N")
     add_reading_options(parser)
     return parser
-
-
-def _search(problem: Problem, solver: Solver, options: argparse.Namespace) -> Front:
-    from timberant.settings import replace
-    from timberant.solvers.pareto.any_solver import stepped_front
-    from timberant.solvers.pareto.front import FrontSolver
-
-    print(f"searching {problem.instance.name} with {options.solver}", file=sys.stderr)
-    solver.prepare(problem)
-    if isinstance(solver, FrontSolver):
-        own = {"points": 1, "capacity": options.points or ANT_POINTS}
-        solver = replace(solver, POLISHED | own | {"time_limit": options.time_limit}, "solver")
-        return solver.find_front(problem, options.seed)
-    return stepped_front(
-        *(problem, solver, options.points or STEPPED_POINTS, options.seed, options.time_limit),
-        tick=lambda solves: print(f"solve {solves}", file=sys.stderr),
-    )
 
 
 def _in_words(name: str, front: Front) -> str:

@@ -85,11 +85,11 @@ def _plots(contest: Contest, treatments: Sequence[str], pairs: int) -> list[Plot
             (4.8, 3.8),
         )
     ]
-    plots += [difference_plot(contest, *pair) for pair in _rivals(contest)[:pairs]]
+    plots += [_difference(contest, *pair) for pair in _rivals(contest)[:pairs]]
     return plots
 
 
-def difference_plot(contest: Contest, first: str, second: str) -> Plot:
+def _difference(contest: Contest, first: str, second: str) -> Plot:
     fronts = contest.fronts(first), contest.fronts(second)
     return Plot(
         f"attainment-{contest.instance}-{first}-{second}",
@@ -102,11 +102,18 @@ def difference_plot(contest: Contest, first: str, second: str) -> Plot:
 
 
 def _rivals(contest: Contest) -> list[tuple[str, str]]:
-    """Pairs of treatments, the best first; those that differ only in settings come last."""
+    """Pairs of treatments, the best first. Two methods on like settings come before all others."""
     searches = {name: [search for search, _ in own] for name, own in contest.entries.items()}
-    family = {name: (own[0].plan.method, own[0].plan.solver) for name, own in searches.items()}
+    plans = {name: own[0].plan for name, own in searches.items()}
+
+    def distance(pair: tuple[str, str]) -> tuple[bool, int]:
+        one, other = (plans[name] for name in pair)
+        shared = one.settings.keys() & other.settings.keys()
+        is_one_method = (one.method, one.solver) == (other.method, other.solver)
+        return is_one_method, sum(one.settings[key] != other.settings[key] for key in shared)
+
     ranked = sorted(searches, key=lambda name: _mean(searches[name], "epsilon"))
-    return sorted(itertools.combinations(ranked, 2), key=lambda p: family[p[0]] == family[p[1]])
+    return sorted(itertools.combinations(ranked, 2), key=distance)
 
 
 def _mean(searches: Sequence[Search], measure: str) -> float:

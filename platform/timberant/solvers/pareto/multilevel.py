@@ -22,8 +22,22 @@ NodeSets = NDArray[np.bool_]
 def search_levels(
     problem: Problem, levels: int, schedule: Schedule, seed: int, deadline: Deadline
 ) -> list[Plan]:
-    """Coarse levels have no caps and get one cycle each; the original gets the whole schedule."""
-    stack = [Aggregate.of(problem.instance)]
+    """The original level gets the whole schedule."""
+    mapped = map_down(problem.instance, levels, schedule, seed, deadline)
+    # Section 6.3.1: importance has no effect on the original level.
+    colony, inside = _settle(problem, mapped, None, schedule.capacity, seed, deadline)
+    colony.run_cycles(schedule, deadline)
+    return colony.plans() if mapped is None else _renumbered(colony.plans(), inside)
+
+
+def map_down(
+    instance: Instance, levels: int, schedule: Schedule, seed: int, deadline: Deadline
+) -> NodeSets | None:
+    """The original nodes that each plan of level 1's front stands for; None without such a level.
+
+    Coarse levels have no caps, and get one cycle each.
+    """
+    stack = [Aggregate.of(instance)]
     while len(stack) < levels:
         coarser = stack[-1].coarser()
         if len(coarser.aggregation) == len(stack[-1].aggregation):
@@ -33,16 +47,17 @@ def search_levels(
     mapped = None
     for level in range(len(stack) - 1, 0, -1):
         coarse, share = problem_for(stack[level].priced(), "I"), deadline.share(2 * level + 1)
-        importance = None if mapped is None else np.maximum(mapped.sum(axis=0), 1.0)
+        importance = None if mapped is None else importance_of(mapped)
         colony, inside = _settle(coarse, mapped, importance, schedule.capacity, seed + level, share)
         colony.run_cycles(schedule._replace(cycles=1), share)
         used = [inside[links] for links in colony.links_in_use()]
         mapped = nodes_of(coarse.instance, used)[:, stack[level].node_map]
+    return mapped
 
-    # Section 6.3.1: importance has no effect on the original level.
-    colony, inside = _settle(problem, mapped, None, schedule.capacity, seed, deadline)
-    colony.run_cycles(schedule, deadline)
-    return colony.plans() if mapped is None else _renumbered(colony.plans(), inside)
+
+def importance_of(mapped: NodeSets) -> Amounts:
+    """The factor I of section 6.2.3: how many plans pass through a node, and at least 1."""
+    return np.maximum(mapped.sum(axis=0), 1.0)
 
 
 def nodes_of(instance: Instance, link_sets: Sequence[ArrayLike]) -> NodeSets:

@@ -56,6 +56,13 @@ class Moaco:
         limit = self.time_limit
         require(limit is None or limit > 0, "solver.time_limit", limit, "above 0 seconds")
 
+    @property
+    def schedule(self) -> Schedule:
+        # Floats throughout: a whole number would make numba compile the kernels again.
+        settings = map(float, (self.alpha, self.beta, self.rho, self.q, self.min_pheromone))
+        counts = map(int, (self.iterations, self.points, self.cycles, self.capacity))
+        return Schedule(self._rule, Pheromone(*settings), *counts)
+
     def prepare(self, problem: Problem) -> None:
         Moaco(iterations=1, cycles=1)._search(problem, 0)
 
@@ -70,12 +77,9 @@ class Moaco:
     def _search(self, problem: Problem, seed: int) -> list[Plan]:
         if problem.goal not in self.goals:
             raise InputError("a front has no case V; choose another solver, such as mmas")
-        # Floats throughout: a whole number would make numba compile the kernels again.
-        settings = map(float, (self.alpha, self.beta, self.rho, self.q, self.min_pheromone))
-        counts = map(int, (self.iterations, self.points, self.cycles, self.capacity))
-        schedule = Schedule(self._rule, Pheromone(*settings), *counts)
         deadline = Deadline.after(self.time_limit)
-        plans = self._as_published(problem, schedule, seed, deadline.share(3 if self.polish else 1))
+        share = deadline.share(3 if self.polish else 1)
+        plans = search_levels(problem, self._depth, self.schedule, seed, share)
         if not self.polish:
             return plans
         colony = Colony(problem, self.capacity, seed - 1)
@@ -83,10 +87,9 @@ class Moaco:
         polish(colony, self.polish, seed, deadline)
         return colony.plans()
 
-    def _as_published(
-        self, problem: Problem, schedule: Schedule, seed: int, deadline: Deadline
-    ) -> list[Plan]:
-        return search_levels(problem, 1, schedule, seed, deadline)
+    @property
+    def _depth(self) -> int:
+        return 1
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,6 @@ class Mmoaco(Moaco):
         super().__post_init__()
         require(1 <= self.levels <= 30, "solver.levels", self.levels, "from 1 to 30")
 
-    def _as_published(
-        self, problem: Problem, schedule: Schedule, seed: int, deadline: Deadline
-    ) -> list[Plan]:
-        return search_levels(problem, self.levels, schedule, seed, deadline)
+    @property
+    def _depth(self) -> int:
+        return self.levels
