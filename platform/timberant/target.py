@@ -11,6 +11,9 @@ Parameters = tuple[tuple[str, Value], ...]
 SEARCH, FRESH, TEST = "search", "fresh", "test"
 """Why a run is made: to find a winner, or to score it on new seeds, or on the test instances."""
 
+EQUALS = "equals"
+"""In a guided run's `detail`: its solution and others as good, to guide the next finer level."""
+
 
 class Request(NamedTuple):
     """One run. With its target, everything that the outcome depends on."""
@@ -20,7 +23,10 @@ class Request(NamedTuple):
     parameters: Parameters
     seed: int
     guidance: bytes = b""
-    """Advice that the target made from a coarser level's solutions; opaque to the platform."""
+    """Asks for a guided run: a JSON list, perhaps empty, of the next coarser level's `EQUALS`.
+
+    A target that cannot be guided ignores it.
+    """
     detailed: bool = False
     """Also return and store the solution itself. No part of the run's key."""
     stage: str = SEARCH

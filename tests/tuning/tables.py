@@ -49,6 +49,8 @@ class Trace:
     assignment: Assignment
     batches: list = field(default_factory=list)
     runs: list = field(default_factory=list)
+    repeats: list = field(default_factory=list)
+    """Runs on coarse levels that were asked for again, for their solutions."""
     result: object = None
 
     @property
@@ -77,5 +79,8 @@ def drive(searcher, table, space="small", levels=3, seed=1, replicate=0, rescori
         outcomes = [table(request) for request in batch.requests]
         if aborts := [place for place, each in enumerate(outcomes) if each.aborts]:
             del outcomes[aborts[0] + 1 :]
-        trace.batches.append(batch)
-        trace.runs.extend(zip(batch.requests, outcomes, strict=False))
+        if batch.requests[0].detailed and batch.requests[0].level > 0:
+            trace.repeats.extend(batch.requests)
+        else:
+            trace.batches.append(batch)
+            trace.runs.extend(zip(batch.requests, outcomes, strict=False))

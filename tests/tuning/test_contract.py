@@ -9,8 +9,8 @@ from timberant.errors import InputError
 from timberant.target import Outcome
 from timberant.tuning.space_yaml import read_yaml
 
-TUNERS = ["exhaustive", "paramils", "mparamils", "race", "random"]
-METHODS = [*TUNERS, "fixed"]
+TUNERS = ["exhaustive", "paramils", "mparamils", "mlaco", "race", "random"]
+METHODS = [*TUNERS, "fixed", "each-level"]
 
 
 def mixed(request):
@@ -41,6 +41,7 @@ def trace(request):
 def test_no_run_is_asked_for_twice(trace):
     assert all(batch.requests for batch in trace.batches)
     assert len({request[:4] for request in trace.requests}) == len(trace.requests)
+    assert {request[:4] for request in trace.repeats} <= {request[:4] for request in trace.requests}
 
 
 def test_runs_lie_in_the_assignment(trace):
@@ -130,7 +131,7 @@ def test_the_mean_decides_and_not_the_luckiest_run(name):
         steady = request.parameters == (("x", "steady"),)
         return outcome(10.0 if steady else 9.0 if request.seed == first else 12.0)
 
-    result = drive(method(name), table, read_yaml("x: [lucky, steady]")).result
+    result = drive(method(name, runs=10), table, read_yaml("x: [lucky, steady]")).result
     assert (result.parameters, result.mean_objective) == ((("x", "steady"),), 10)
 
 

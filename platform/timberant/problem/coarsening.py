@@ -9,6 +9,11 @@ from numpy.typing import NDArray
 from timberant.problem.instance import Amounts, Indices, Instance, Links
 from timberant.problem.problem import Goal
 
+MOST_KEPT = 0.75
+"""A level leaves the next about a quarter of the runs, so its own must cost less than the rest."""
+FEWEST_JUNCTIONS = 25
+"""With fewer, any parameters find the best plan, and a level cannot tell them apart."""
+
 
 @dataclass(frozen=True, eq=False)
 class Coarsening:
@@ -42,6 +47,18 @@ def coarsen(instance: Instance, goal: Goal) -> Coarsening:
     return Coarsening(coarse, node_map, link_map)
 
 
+def pays(fine: Instance, coarse: Instance, goal: Goal) -> bool:
+    """Whether a search gains by starting on `coarse`: the rule of `levels=auto`."""
+    return FEWEST_JUNCTIONS <= junctions(coarse, goal) <= MOST_KEPT * junctions(fine, goal)
+
+
+def junctions(instance: Instance, goal: Goal) -> int:
+    """Forks, sales and mills. A run's time follows these, and not the segments between them."""
+    ends = np.append(instance.links.tail, instance.links.head)
+    is_fork = np.bincount(ends, minlength=len(instance.nodes)) > 2
+    return int(np.count_nonzero(is_fork | _reserved(instance, goal)))
+
+
 def link_weights(instance: Instance, goal: Goal) -> Amounts:
     """What a link adds to the goal when one sale of the mean volume uses it."""
     links = instance.links
@@ -52,9 +69,7 @@ def link_weights(instance: Instance, goal: Goal) -> Amounts:
 
 def find_matching(instance: Instance, goal: Goal) -> Indices:
     """Algorithm 1: each node's partner, or the node itself. Ties go to the earlier link."""
-    links, sales = instance.links, instance.sales
-    reserved = np.zeros(len(instance.nodes), dtype=bool)
-    reserved[sales.node[:1] if goal is Goal.LONGEST_PATH else [sales.node, sales.mill]] = True
+    links, reserved = instance.links, _reserved(instance, goal)
     free = np.flatnonzero(~reserved[links.tail] & ~reserved[links.head])
     # Nodes are visited in order, so a link can only be taken from its lower end.
     low = np.minimum(links.tail, links.head)[free]
@@ -65,6 +80,12 @@ def find_matching(instance: Instance, goal: Goal) -> Indices:
         if partner[node] == node and partner[neighbour] == neighbour:
             partner[node], partner[neighbour] = neighbour, node
     return np.array(partner, dtype=np.int32)
+
+
+def _reserved(instance: Instance, goal: Goal) -> NDArray[np.bool_]:
+    sales, reserved = instance.sales, np.zeros(len(instance.nodes), dtype=bool)
+    reserved[sales.node[:1] if goal is Goal.LONGEST_PATH else [sales.node, sales.mill]] = True
+    return reserved
 
 
 def _contract(links: Links, node_map: Indices) -> tuple[Links, Indices]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from timberant import settings
 from timberant.errors import InputError
 from timberant.problem import cases
-from timberant.problem.coarsening import Coarsening, coarsen
+from timberant.problem.coarsening import Coarsening, coarsen, pays
 from timberant.problem.instance import Instance
 from timberant.problem.problem import Goal, Problem
 from timberant.solvers.solver import Solver, Status
@@ -73,16 +73,17 @@ class ForestSubject:
         settings.replace(self.solver, dict(parameters), "solver")
 
     def count_levels(self, asked: int | str) -> int:
-        if not isinstance(asked, int):
-            raise InputError("levels must be a number")
-        return asked
+        if isinstance(asked, int):
+            return asked
+        return _paying_levels(self.instance, cases.goal_of(self.labels[1]))
 
     def prepare(self, levels: int) -> Preparation:
         name, case, _ = self.labels
-        instances, seconds = [self.instance], [0.0]
+        instances, steps, seconds = [self.instance], [], [0.0]
         for _ in range(1, levels):
             step, spent = _timed_coarsening(instances[-1], cases.goal_of(case))
             instances.append(step.instance)
+            steps.append(step)
             seconds.append(spent)
 
         capped = cases.needs_extremes(self.instance, case) or (
@@ -119,7 +120,7 @@ class ForestSubject:
             lower_bound=best.get("lower_bound"),
             levels=[_describe_level(problem) for problem in problems],
         )
-        target = ForestTarget(tuple(problems), self.solver, self._solver_key)
+        target = ForestTarget(tuple(problems), self.solver, self._solver_key, tuple(steps))
         return Prepared(target, tuple(seconds), record)
 
     @property
@@ -131,6 +132,12 @@ class ForestSubject:
 def _timed_coarsening(instance: Instance, goal: Goal) -> tuple[Coarsening, float]:
     started = time.thread_time()
     return coarsen(instance, goal), time.thread_time() - started
+
+
+@functools.lru_cache(maxsize=256)
+def _paying_levels(instance: Instance, goal: Goal) -> int:
+    coarse = _timed_coarsening(instance, goal)[0].instance
+    return 1 + _paying_levels(coarse, goal) if pays(instance, coarse, goal) else 1
 
 
 def _describe_level(problem: Problem) -> Json:

@@ -35,8 +35,12 @@ def conduct(method: Method, assignment: Assignment) -> Search:
         result = dataclasses.replace(result, fresh=_rescored(outcomes))
     first = first_fresh_seed(assignment.seed, assignment.replicate)
     requests = [
-        Request(0, result.parameters, first + index, stage=stage)
-        for stage, count in ((FRESH, fresh), (TEST, test))
+        Request(0, result.parameters, first + index, guidance, stage=stage)
+        # Guidance is of no use on another instance.
+        for stage, count, guidance in (
+            (FRESH, fresh, result.best_request.guidance),
+            (TEST, test, b""),
+        )
         for index in range(count)
     ]
     del batch, outcomes

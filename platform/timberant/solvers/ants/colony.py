@@ -69,6 +69,7 @@ def _must_stop(rules: Rules, progress: Progress, feasible: bool, gained: bool) -
     """Section 3.4: too long in stage I, too many infeasible in a row, or too many no better."""
     if not rules.counts_stagnation or progress.objective == np.inf:
         return progress.iteration >= rules.iterations
+    feasible |= rules.is_guided  # GuidedACO has one counter, of plans that add nothing.
     progress.infeasible = 0 if feasible else progress.infeasible + 1
     progress.unimproved = 0 if gained else progress.unimproved + feasible
     return max(progress.infeasible, progress.unimproved) >= rules.iterations

@@ -1,5 +1,6 @@
 """From the plans of a coarse level to pheromone on the next (dissertation, 4.3.2 to 4.3.4)."""
 
+import functools
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -76,7 +77,8 @@ class Mapping:
         return list(map(Arc, nodes, nodes[1:], route[1]))
 
 
-def boost_from(problem: Problem, step: Coarsening, coarse_plans: Sequence[Plan]) -> Amounts:
+@functools.lru_cache(maxsize=32)  # all runs of a search on a level have the same
+def boost_from(problem: Problem, step: Coarsening, coarse_plans: tuple[Plan, ...]) -> Amounts:
     """Algorithm 8: what multiplies the initial pheromone on each of the ants' arcs."""
     instance, ground = problem.instance, ground_of(problem)
     roads = ground.layout.roads

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from timberant.problem.cases import has_caps
-from timberant.problem.instance import Amounts
+from timberant.problem.coarsening import Coarsening
 from timberant.problem.plan import Plan
 from timberant.problem.problem import Goal, Problem
 from timberant.settings import require
+from timberant.solvers.ants.guidance import boost_from
 from timberant.solvers.ants.run import run_colony
 from timberant.solvers.ants.state import ANT_SYSTEM, COLONY_SYSTEM, Rules
 from timberant.solvers.ants.trail import Pheromone
@@ -46,16 +47,23 @@ class AntSolver:
         return run_colony(problem, self.rules(problem), seed)[0]
 
     def solve_guided(
-        self, problem: Problem, seed: int, boost: Amounts | None, effort: float
+        self,
+        problem: Problem,
+        seed: int,
+        original: Problem,
+        step: Coarsening | None,
+        guides: tuple[Plan, ...],
     ) -> tuple[Solution, list[Plan]]:
-        """GuidedACO (Algorithm 7): the solution, and other plans that are as good.
+        """GuidedACO (Algorithm 7) on a level of `original`, led by plans on the level of `step`.
 
-        It stops on ACOLS's counters, at `effort` times `iterations`. `boost` is `boost_from`'s.
+        Also returns other plans that are as good. It stops once `iterations` plans in a row have
+        added nothing; on a coarse level, as many fewer as it has fewer links.
         """
-        patience = math.ceil(effort * self.iterations)
+        share = (1 + len(problem.instance.links)) / (1 + len(original.instance.links))
         rules = self.rules(problem)._replace(
-            iterations=patience, counts_stagnation=True, is_guided=True
+            iterations=math.ceil(share * self.iterations), counts_stagnation=True, is_guided=True
         )
+        boost = boost_from(problem, step, guides) if step and guides else None
         return run_colony(problem, rules, seed, boost)
 
     def rules(self, problem: Problem) -> Rules:

@@ -1,0 +1,93 @@
+"""MLACO (Lin 2015, Algorithm 9): each level prunes the domain, and guides the next one's runs."""
+
+import bisect
+import dataclasses
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from timberant.settings import require
+from timberant.target import EQUALS, Outcome, Request
+from timberant.tuning.chance import Chance
+from timberant.tuning.exhaustive import require_runs
+from timberant.tuning.ledger import Ledger, Step
+from timberant.tuning.score import score, standing
+from timberant.tuning.search import Assignment, Batch, Method, Search
+
+MOST_GUIDES = 8
+"""Of a level's best solutions. On a coarse level, thousands of runs can tie."""
+
+
+@dataclass(frozen=True)
+class Mlaco(Method):
+    default_levels: ClassVar[int | None] = 4
+
+    runs: int = 1
+    keep: float = 0.2
+    guidance: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_runs(self.runs)
+        require(0 < self.keep <= 1, "method.keep", self.keep, "above 0 and at most 1")
+
+    def search(self, assignment: Assignment) -> Search:
+        # The sizes keep to the budget, of which the ledger would give each level an equal share.
+        ledger = Ledger(dataclasses.replace(assignment, budget=None))
+        sizes, runs = self._sizes(assignment), self._runs(assignment)
+        chance = Chance(assignment.seed, assignment.replicate)
+        # The last level's order settles ties. The grid's own would favour each parameter's low end.
+        domain = chance.shuffled(assignment.space.some(sizes[0], chance))
+        guides: list[Any] = []
+        for level, size in zip(reversed(range(assignment.levels)), sizes, strict=True):
+            domain, guidance = domain[:size], json.dumps(guides).encode()
+            ledger.enter(level, len(domain))
+            seeds = ledger.seeds(runs)
+            requests = [Request(level, point, seed, guidance) for point in domain for seed in seeds]
+            outcomes = yield from ledger.ask(requests)
+            own = {point: outcomes[at * runs : (at + 1) * runs] for at, point in enumerate(domain)}
+            domain.sort(key=lambda point: score(own[point]))
+            ledger.crown(domain[0], own[domain[0]])
+            if self.guidance and level > 0:
+                guides = yield from _best_solutions(requests, outcomes)
+        return ledger.result(own[domain[0]])
+
+    def expected_runs(self, assignment: Assignment) -> int:
+        return sum(self._sizes(assignment)) * self._runs(assignment)
+
+    def width(self, assignment: Assignment) -> int:
+        return self._sizes(assignment)[0] * self._runs(assignment)
+
+    def _runs(self, assignment: Assignment) -> int:
+        return min(self.runs, self.budget // assignment.levels) if self.budget else self.runs
+
+    def _sizes(self, assignment: Assignment) -> list[int]:
+        """Of the domain, coarsest level first. A small budget buys a random share of the grid."""
+
+        def shrinking(size: int) -> list[int]:
+            sizes = [size]
+            while len(sizes) < assignment.levels:
+                sizes.append(max(1, math.floor(min(sizes[-1], 10**300) * self.keep + 0.5)))
+            return sizes
+
+        size = assignment.space.size
+        if self.budget:
+            places = self.budget // self._runs(assignment)
+            starts = range(1, min(size, places) + 1)
+            size = bisect.bisect(starts, places, key=lambda start: sum(shrinking(start)))
+        return shrinking(size)
+
+
+def _best_solutions(requests: Sequence[Request], outcomes: Sequence[Outcome]) -> Step[list[Any]]:
+    """Runs are pure, so repeating the best gives their solutions without storing every run's."""
+    best = min(map(standing, outcomes))
+    tied = [
+        request._replace(detailed=True)
+        for request, outcome in zip(requests, outcomes, strict=True)
+        if standing(outcome) == best and math.isfinite(outcome.excess)
+    ]
+    repeats = (yield Batch(tied[:MOST_GUIDES])) if tied else ()
+    solutions = [found for repeat in repeats for found in (repeat.detail or {}).get(EQUALS, ())]
+    return list({json.dumps(found): found for found in solutions}.values())[:MOST_GUIDES]
