@@ -12,6 +12,7 @@ from timberant.analysis.display.document import Finding, Table, leaves
 from timberant.analysis.experiment import analyse_study
 from timberant.analysis.results import Results
 from timberant.analysis.sections.study import study_sections
+from timberant.analysis.tables import write_tables
 
 
 class Reading:
@@ -150,3 +151,14 @@ def test_a_search_done_once_counts_once(tmp_path):
     assert [row[1] for row in reading.tables["means-gap_percent"].rows] == ["1", "5"]
     assert reading.tables["anova-gap_percent"].rows[-1][2] == "4"
     assert "Exhaustive ran once on each problem" in reading.prose
+
+
+def test_a_study_of_the_levels_leads_with_the_time_of_a_run_on_each(tmp_path):
+    study = StudyBuilder(tmp_path)
+    efforts = [
+        {"level": level, "domain_size": 1, "runs": 4, "cpu_seconds": seconds}
+        for level, seconds in ((1, 2.0), (0, 6.0))
+    ]
+    study.search("each-level", levels=2, efforts=efforts, parameters={})
+    summary = " ".join(write_tables(study.finish()).split())
+    assert "1 1 2.00 4 0.500 0 1 6.00 4 1.50" in summary and "domain" not in summary

@@ -17,6 +17,8 @@ _ON_REQUEST = (
     *("wall_seconds", "runs", "mean_objective", "limit_hit"),
     *("gap_to_best_percent", "fresh_gap_to_best_percent"),
 )
+_EPSILON_AGAIN = ("objective", "gap_percent", "fresh_gap_percent")
+"""For fronts, these say no more than epsilon does."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ def analyse_study(results: Results) -> Experiment:
     quality = _quality(results, values)
     featured = chosen or [name for name in (*quality, LOG_CPU) if name in present]
     headline = chosen or [name for name in featured if name not in quality[1:]]
-    others = [name for name in present if name not in _ON_REQUEST and not _is_copy(name, values)]
+    unwanted = (*_ON_REQUEST, *(_EPSILON_AGAIN if "hypervolume" in quality else ()))
+    others = [name for name in present if name not in unwanted and not _is_copy(name, values)]
     responses = chosen or [name for name in present if name in (*featured, *others)]
     data = pd.concat([factors, values[responses]], axis=1)
     analyses = {name: _analyse(results, data, name, design) for name in responses}
@@ -64,7 +67,8 @@ def _quality(results: Results, values: pd.DataFrame) -> list[str]:
     solved = values["objective"].count()
     everywhere = [name for name in values if solved and values[name].count() == solved]
     if "hypervolume" in everywhere:
-        return ["hypervolume", "epsilon"]
+        scores = ["fresh_objective", "test_objective"] if results.tunes else []
+        return ["hypervolume", "epsilon", *scores]
     if not any(search.has_one_network for search in results.searches):
         # The best single run means little where runs are spread over a list of instances.
         scores = [name for name in ("test_objective", "fresh_objective") if values[name].count()]
@@ -108,6 +112,6 @@ def _unreplicated(factors: pd.DataFrame, factor: str) -> list[str]:
     if not 0 < len(once) < len(replicates):
         return []
     return [
-        f"{listing(once)} ran once on each problem and counts once; the intervals assume the "
-        "same variance as for the others."
+        f"{listing(once)} ran once on each problem, and no result is copied: the intervals assume "
+        "the same variance as for the others."
     ]

@@ -9,7 +9,7 @@ from timberant.analysis.figures.heat_maps import heat_maps
 from timberant.analysis.figures.levels import level_plots
 from timberant.analysis.figures.networks import MOST_NODES_LAID_OUT, can_draw, network_plot
 from timberant.analysis.responses import LOG_CPU
-from timberant.analysis.results import NO_CASE, Results
+from timberant.analysis.results import NO_CASES, Results
 from timberant.analysis.searches import Search
 from timberant.analysis.sections.levels import multilevel_efforts
 from timberant.analysis.sections.outcomes import best_search, by_problem
@@ -133,9 +133,9 @@ def _best_plans(results: Results, problems: Sequence[list[Search]]) -> list[Part
 
 def _title(search: Search) -> str:
     plan = search.plan
-    return plan.instance if plan.case == NO_CASE else f"{plan.instance}, case {plan.case}"
+    return plan.instance if plan.case in NO_CASES else f"{plan.instance}, case {plan.case}"
 
 
 def _stem(search: Search) -> str:
     plan = search.plan
-    return plan.instance if plan.case == NO_CASE else f"{plan.instance}-{plan.case}"
+    return plan.instance if plan.case in NO_CASES else f"{plan.instance}-{plan.case}"

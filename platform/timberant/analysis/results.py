@@ -10,8 +10,8 @@ from timberant.analysis.treatments import natural_order, treatment_names, treatm
 from timberant.store.records import FinishedSearch, Invocation, Json, PlannedSearch, ProblemRecord
 from timberant.store.store import Store
 
-NO_CASE = "none"
-"""The case of a study that is not about forests."""
+NO_CASES = ("none", "front")
+"""What stands for the case of a user's own solver, and of a solver of fronts."""
 
 
 class Results:
@@ -40,6 +40,14 @@ class Results:
     def options(self) -> Json:
         """The `analysis` section of the latest command's config."""
         return (self.invocations[-1].analysis or {}) if self.invocations else {}
+
+    @property
+    def tunes(self) -> bool:
+        return any(search.result.parameters for search in self.searches)
+
+    @property
+    def has_fronts(self) -> bool:
+        return any(problem.front for problem in self.problems)
 
     @functools.cached_property
     def treatments(self) -> list[str]:

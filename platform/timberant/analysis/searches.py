@@ -51,6 +51,11 @@ class Search(NamedTuple):
         return self.optimum is not None or bool(self.problem and self.problem.levels)
 
     @property
+    def is_front(self) -> bool:
+        """If so, its objective is its epsilon to the reference front."""
+        return bool(self.problem and self.problem.front)
+
+    @property
     def maximises(self) -> bool:
         return self.problem is not None and self.problem.maximise
 

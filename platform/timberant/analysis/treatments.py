@@ -18,6 +18,7 @@ _METHODS = {
     "mlaco": "MLACO",
     "race": "Race",
     "random": "Random",
+    "each-level": "EachLevel",
 }
 """As the literature spells them, in the order of the tables."""
 

@@ -13,7 +13,9 @@ _FIGURES = {"domain_size": "Combinations in the domain", "cpu_seconds": "CPU tim
 
 def level_plots(efforts: Mapping[str, pd.DataFrame], treatments: Sequence[str]) -> list[Plot]:
     """`efforts` has the rows of each treatment that coarsens."""
-    return [_plot(efforts, treatments, column) for column in _FIGURES if efforts]
+    tunes = any(rows["domain_size"].max() > 1 for rows in efforts.values())
+    columns = _FIGURES if tunes else ["cpu_seconds"]
+    return [_plot(efforts, treatments, column) for column in columns if efforts]
 
 
 def _plot(efforts: Mapping[str, pd.DataFrame], treatments: Sequence[str], column: str) -> Plot:

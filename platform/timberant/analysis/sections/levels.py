@@ -21,6 +21,11 @@ def multilevel_efforts(results: Results) -> dict[str, pd.DataFrame]:
     return {name: groups[name] for name in results.treatments if name in groups}
 
 
+def times_levels(results: Results) -> bool:
+    """Whether the levels are what the study is about."""
+    return any(plan.method == "each-level" for plan in results.plans)
+
+
 def level_tables(results: Results) -> list[Table]:
     """None for a study that coarsens nothing."""
     tables = [_effort_table(name, rows) for name, rows in multilevel_efforts(results).items()]
@@ -42,18 +47,25 @@ def _size_table(results: Results) -> Table:
 
 def _effort_table(treatment: str, efforts: pd.DataFrame) -> Table:
     """As the dissertation's Table 4.3, with a row for each level."""
+    shown = dict(_FIGURES)
+    if efforts["domain_size"].max() == 1:
+        del shown["domain_size"]
+    statistics = _STATISTICS if efforts["search"].nunique() > 1 else {"mean": "in all"}
     rows = []
     for level, group in reversed(list(efforts.groupby("level"))):
         figures = [
             number(float(group[name].astype(float).agg(statistic)), digits)
-            for name, (_, digits) in _FIGURES.items()
-            for statistic in _STATISTICS
+            for name, (_, digits) in shown.items()
+            for statistic in statistics
         ]
-        rows.append([str(level), f"{len(group):,}", *figures, number(group["runs"].mean(), 1)])
+        runs = group["runs"].sum()
+        each = group["cpu_seconds"].sum() / runs if runs else None
+        figures += [number(runs / len(group), 1), number(each, 3)]
+        rows.append([str(level), f"{len(group):,}", *figures])
     return Table(
         f"levels-{treatment}",
         f"{treatment}: effort on each level, over {count(efforts['search'].nunique(), 'search')}",
-        ["level", "searches", *list(_STATISTICS.values()) * 2, "mean"],
+        ["level", "searches", *list(statistics.values()) * len(shown), "mean", "CPU s each"],
         rows,
-        over=[*(title for title, _ in _FIGURES.values() for _ in _STATISTICS), "runs"],
+        over=[*(title for title, _ in shown.values() for _ in statistics), "runs", "runs"],
     )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from timberant.analysis.display.document import Table
-from timberant.analysis.results import NO_CASE, Results
+from timberant.analysis.results import NO_CASES, Results
 from timberant.analysis.searches import Search
 from timberant.analysis.treatments import natural_order, setting_text
 from timberant.analysis.wording import MISSING, number
@@ -31,9 +31,9 @@ _EFFORT = [
 def treatment_table(results: Results) -> Table:
     """With the dissertation's Table 4.2."""
     table = results.table[[not search.failed for search in results.searches]]
-    has_gaps = table["gap_percent"].count() == table["feasible"].sum()
-    quality = [*_QUALITY, _SCORES[1]] if has_gaps else _SCORES
-    columns = [column for column in (*quality, *_EFFORT) if table[column[0]].notna().any()]
+    scores = _SCORES if len(by_problem(results.searches)) == 1 else []  # on one scale only
+    gaps = [] if results.has_fronts else _QUALITY
+    columns = [column for column in (*gaps, *scores, *_EFFORT) if table[column[0]].count()]
     groups = dict(list(table.groupby("treatment")))
     rows = [
         [treatment, f"{len(group):,}", f"{group['feasible'].sum():,}"]
@@ -43,7 +43,8 @@ def treatment_table(results: Results) -> Table:
     ]
     return Table(
         "treatments",
-        "Quality and effort of one search, as plain averages over the searches that did not fail",
+        "Quality and effort of one search, as plain averages over the searches that have the "
+        "figure and did not fail",
         ["method", "searches", "feasible", *(column[3] for column in columns)],
         rows,
         over=[column[2] for column in columns],
@@ -84,10 +85,10 @@ def objective_table(results: Results) -> Table:
 
 def winner_table(results: Results) -> Table:
     """For each problem, the search whose parameters a user would take home."""
-    rows, tuned = [], any(search.result.parameters for search in results.searches)
+    rows, tuned = [], results.tunes
     for problem, searches in by_problem(results.searches).items():
         search = best_search(searches, _score if tuned else lambda one: one.result.objective)
-        if search is None:
+        if search is None or (search.is_front and not tuned):
             continue
         result = search.result
         values = " ".join(f"{name}={_short(value)}" for name, value in result.parameters.items())
@@ -132,7 +133,7 @@ def without_blank_columns(table: Table) -> Table:
 
 
 def _labels(instance: str, case: str) -> list[str]:
-    return [instance, "" if case == NO_CASE else case]
+    return [instance, "" if case in NO_CASES else case]
 
 
 def _score(search: Search) -> float | None:

@@ -8,7 +8,7 @@ from timberant.analysis.experiment import Experiment
 from timberant.analysis.results import Results
 from timberant.analysis.sections import outcomes, summary
 from timberant.analysis.sections.breakdown import response_section
-from timberant.analysis.sections.levels import level_tables
+from timberant.analysis.sections.levels import level_tables, times_levels
 from timberant.analysis.sections.omissions import failure_section
 
 
@@ -36,14 +36,17 @@ def study_sections(
         for analysis, response in experiment.shown(experiment.analyses)
     }
     winners = [table for table in [outcomes.winner_table(results)] if table.rows]
-    tuned = any(search.result.parameters for search in results.searches)
+    tuned = results.tunes
+    levels = Section("Levels", [*level_tables(results), *figures.levels])
+    early, late = ([levels], []) if times_levels(results) else ([], [levels])
     sections = [
         Section("Findings", [*opening, *([] if tuned else winners)]),
+        *early,
         *_fronts(results),
         *(responses.pop(name) for name in experiment.featured),
         Section("More results", [*_averages(results), *responses.values()]),
         Section("Parameters", [*(winners if tuned else []), *figures.parameters]),
-        Section("Levels", [*level_tables(results), *figures.levels]),
+        *late,
         Section("Best plans", figures.plans),
         failure_section(results),
     ]
@@ -51,7 +54,7 @@ def study_sections(
 
 
 def _fronts(results: Results) -> list[Section]:
-    if not any(problem.front for problem in results.problems):
+    if not results.has_fronts:
         return []
     from timberant.analysis.fronts.sections import front_sections  # brings in Matplotlib
 

@@ -4,9 +4,10 @@ from collections import Counter
 
 from timberant.analysis.display.document import Finding, Part, Section, Table
 from timberant.analysis.experiment import Experiment
-from timberant.analysis.results import NO_CASE, Results
+from timberant.analysis.results import NO_CASES, Results
 from timberant.analysis.sections.findings import finding
 from timberant.analysis.sections.glance import means_at_a_glance, tests_at_a_glance
+from timberant.analysis.sections.levels import level_tables, times_levels
 from timberant.analysis.sections.omissions import caveats
 from timberant.analysis.sections.outcomes import case_table, winner_table
 from timberant.analysis.sections.provenance import overhead
@@ -21,6 +22,7 @@ def first_look(results: Results, experiment: Experiment) -> Section:
     parts: list[Part] = [extent(results), *findings(experiment), *warnings(results, experiment)]
     parts += [*means(experiment), *tests_at_a_glance(experiment.shown(experiment.headline))]
     parts += [table for table in gaps_by_case(results) if len(table.rows) <= _MOST_CASE_ROWS]
+    parts += level_tables(results) if times_levels(results) else []
     winners = winner_table(results)
     if winners.rows and (len(winners.rows) <= _MOST_WINNERS or not experiment.compares):
         parts.append(winners)
@@ -30,7 +32,7 @@ def first_look(results: Results, experiment: Experiment) -> Section:
 def extent(results: Results) -> str:
     plans = results.plans
     instances = list(dict.fromkeys(plan.instance for plan in plans))
-    cases = list(dict.fromkeys(plan.case for plan in plans if plan.case != NO_CASE))
+    cases = list(dict.fromkeys(plan.case for plan in plans if plan.case not in NO_CASES))
     what = [_named(results.treatments, "treatment", 1), "on", _named(instances, "instance", 2)]
     under = f", {'cases' if len(cases) > 1 else 'case'} {listing(cases)}" if cases else ""
     return (
@@ -65,11 +67,10 @@ def means(experiment: Experiment) -> list[Part]:
 
 def gaps_by_case(results: Results) -> list[Table]:
     """For a study of solvers as they are configured, whose question is how near they come."""
-    searches = results.searches
-    if any(s.result.parameters or (s.problem and s.problem.front) for s in searches):
+    if results.tunes or results.has_fronts:
         return []
     table = case_table(results)
-    return [table] if table.rows and len(searches) > len(table.rows) else []
+    return [table] if 0 < len(table.rows) < len(results.searches) else []
 
 
 def _named(names: list[str], noun: str, most: int) -> str:

@@ -158,14 +158,12 @@ def _add_simple_effects(analysis: Analysis, model: Model, other: str) -> None:
 
 def _add_checks(analysis: Analysis, model: Model) -> None:
     checks = {
-        "Normality": check_normality(model),
-        "Equal variance": check_equal_variance(model, analysis.design.factors),
+        "normality": check_normality(model),
+        "equal variance": check_equal_variance(model, analysis.design.factors),
     }
-    for name, check in checks.items():
-        if check is None:
-            analysis.notes.append(f"{name} cannot be checked with so few replicates.")
-        else:
-            analysis.checks.append({"assumption": name.lower(), **check})
+    analysis.checks = [{"assumption": name, **check} for name, check in checks.items() if check]
+    if unchecked := listing([name for name, check in checks.items() if not check]):
+        analysis.notes.append(f"{unchecked.capitalize()} cannot be checked with so few replicates.")
     analysis.ranks = rank_tests(model.sample, analysis.design)
     analysis.notes += analysis.ranks.notes
 
