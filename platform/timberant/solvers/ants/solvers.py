@@ -57,11 +57,11 @@ class AntSolver:
         """GuidedACO (Algorithm 7) on a level of `original`, led by plans on the level of `step`.
 
         Also returns other plans that are as good. It stops once `iterations` plans in a row have
-        added nothing; on a coarse level, as many fewer as it has fewer links.
+        added nothing; a level with half the links waits a quarter as long.
         """
         share = (1 + len(problem.instance.links)) / (1 + len(original.instance.links))
         rules = self.rules(problem)._replace(
-            iterations=math.ceil(share * self.iterations), counts_stagnation=True, is_guided=True
+            iterations=math.ceil(share**2 * self.iterations), counts_stagnation=True, is_guided=True
         )
         boost = boost_from(problem, step, guides) if step and guides else None
         return run_colony(problem, rules, seed, boost)
