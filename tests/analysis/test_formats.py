@@ -46,11 +46,11 @@ def test_latex_has_booktabs_rules_and_no_command_of_a_users():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles(tmp_path):
     preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-    source = as_latex(table(NAMES * 3, over=["both", "both"]), "t")
+    source = as_latex(table([*NAMES * 3, "wide " * 16], over=["both", "both"]), "t")
     (tmp_path / "t.tex").write_text(f"{preamble}\n{source}\\end{{document}}")
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "t.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0 and "too large" not in done.stdout, done.stdout
+    assert done.returncode == 0 and not re.search("too (large|wide)", done.stdout), done.stdout
 
 
 def test_a_wide_table_is_split_between_its_upper_headings():

@@ -118,7 +118,7 @@ def _best_plans(results: Results, problems: Sequence[list[Search]]) -> list[Part
         if detail is None or not (routes := detail.content.get("routes")):
             continue
         drawing = search.problem.levels[0].get("drawing")
-        if not can_draw(drawing):
+        if drawing is None or not can_draw(drawing):
             return [_TOO_LARGE]
         edges = sorted({edge for route in routes for edge in route})
         gap = search.gap_percent(search.result.objective)

@@ -45,6 +45,7 @@ def _float(table: Table, label: str, start: int) -> str:
         r"\begin{table}[htbp]",
         r"\centering" + (r"\footnotesize\setlength{\tabcolsep}{3pt}" if wide else r"\small"),
         caption if start else rf"{caption}\label{{tab:{label}}}",
+        r"\makebox[\linewidth]{%",  # a table wider than the text shares both margins
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         *_upper_headings(table),
@@ -52,7 +53,7 @@ def _float(table: Table, label: str, start: int) -> str:
         r"\midrule",
         *rows,
         r"\bottomrule",
-        r"\end{tabular}",
+        r"\end{tabular}}",
         r"\end{table}",
     ]
     return "\n".join(lines)

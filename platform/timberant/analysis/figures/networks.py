@@ -61,9 +61,9 @@ def network_plot(
             handles[group] = axes.add_collection(lines)
         for index, (role, nodes) in enumerate(drawing["marks"].items()):
             shape, fill, area = _MARKS[index % len(_MARKS)]
-            area *= scale**2 if len(nodes) > 10 else size[0] / 4.8
+            zoom = 1.5 * (scale**2 if len(nodes) > 10 else size[0] / 4.8)
             handles[role] = axes.scatter(
-                *places[nodes].T, s=area * 1.5, marker=shape, c=fill, ec="white", lw=0.4, zorder=3
+                *places[nodes].T, s=area * zoom, marker=shape, c=fill, ec="white", lw=0.4, zorder=3
             )
         axes.autoscale_view()
         axes.margins(0.02)

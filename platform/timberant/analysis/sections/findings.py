@@ -42,7 +42,7 @@ def finding(analysis: Analysis, response: Response) -> Finding:
 
 def centre(row: Row) -> float:
     """A level's least-squares mean, or its plain mean where no model was fitted."""
-    return float(row.get("ls_mean", row["mean"]))
+    return float(row["ls_mean" if "ls_mean" in row else "mean"])
 
 
 def _extreme(response: Response) -> str:

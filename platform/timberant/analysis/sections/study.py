@@ -27,7 +27,7 @@ def study_sections(
     results: Results, experiment: Experiment, figures: Illustrations | None = None
 ) -> list[Section]:
     figures = figures or Illustrations()
-    opening = [*summary.findings(experiment), *summary.warnings(results, experiment)]
+    opening: list[Part] = [*summary.findings(experiment), *summary.warnings(results, experiment)]
     opening += [*figures.findings, *summary.means(experiment), *summary.gaps_by_case(results)]
     responses = {
         analysis.response: response_section(
