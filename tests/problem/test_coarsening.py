@@ -3,7 +3,7 @@ import pytest
 
 from tests.problem.brute_force import make_instance, simple_routes, tiny_instance
 from timberant.files.instances import read_instance
-from timberant.problem.coarsening import coarsen
+from timberant.problem.coarsening import coarsen, pays
 from timberant.problem.plan import route_nodes
 from timberant.problem.problem import Goal
 
@@ -66,3 +66,37 @@ def test_a_grid_shrinks_about_as_in_table_3_3():
         level = coarsen(level, Goal.COST).instance
         assert len(level.nodes) == len(level.xy) == pytest.approx(nodes, rel=0.05)
         assert len(level.links) == pytest.approx(links, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("name", "goal", "verdicts"),
+    [
+        ("grid01", Goal.COST, [True, True, True, False]),  # little but sales is left
+        ("grid01", Goal.LONGEST_PATH, [True, True, False]),  # it halves, but is too small
+        ("landscape", Goal.COST, [False]),  # it loses only the segments between its forks
+    ],
+)
+def test_a_level_pays_while_it_loses_a_quarter_of_the_junctions(name, goal, verdicts):
+    level = read_instance(name)
+    for verdict in verdicts:
+        fine, level = level, coarsen(level, goal).instance
+        assert pays(fine, level, goal) == verdict
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_level_keeps_the_periods_products_and_mills(seed):
+    fine = tiny_instance(seed, nodes=10, links=17, sales=4, periods=3)
+    coarse = coarsen(fine, Goal.COST).instance
+
+    def described(instance):
+        sales, names = instance.sales, np.array(instance.nodes)
+        columns = (
+            names[sales.node],
+            names[sales.mill],
+            sales.volume,
+            instance.discount[sales.period],
+        )
+        return [column.tolist() for column in columns], sales.product
+
+    assert len(coarse.nodes) < len(fine.nodes)
+    assert described(coarse) == described(fine)
