@@ -72,3 +72,11 @@ def test_a_sweep_over_seeds_gives_replicates_that_are_paired_by_seed(tmp_path):
     _, read = tables(study)
     assert list(read("means").n) == [6, 6] and list(read("wilcoxon").n) == [6]
     assert set(read("searches").seed) == {3, 5, 7}
+
+
+def test_reaching_an_optimum_that_is_not_proven_does_not_count_as_optimal(tmp_path):
+    study = StudyBuilder(tmp_path)
+    study.problem(proven=False)
+    for replicate, objective in enumerate((100.0, 98.0)):
+        study.search("fixed", replicate, objective, parameters={})
+    assert "I mmas 2 2 0 -1.00 0 " in tables(study)[0]

@@ -57,7 +57,8 @@ def case_table(results: Results) -> Table:
     for (case, treatment), group in results.table.groupby(["case", "treatment"]):
         gaps = group["gap_percent"].dropna()
         if group["optimum"].notna().all():
-            counts = len(group), group["feasible"].sum(), (gaps <= 0).sum()
+            optimal = (group["gap_percent"] == 0) & group["optimum_proven"]
+            counts = len(group), group["feasible"].sum(), optimal.sum()
             figures = gaps.mean(), gaps.max(), group["cpu_seconds"].mean()
             cells = [*(f"{n:,}" for n in counts), *(number(figure, 3) for figure in figures)]
             rows.append([str(case), str(treatment), *cells])
