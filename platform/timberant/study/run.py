@@ -11,6 +11,7 @@ import time
 import uuid
 from collections.abc import Callable, Sequence
 
+from timberant.analysis.wording import count
 from timberant.engine.driver import Driver
 from timberant.engine.facts import establish
 from timberant.engine.memory import Memory
@@ -71,7 +72,9 @@ def run_study(
     entries = unfinished(plan)
     with Display() as display:
         stored = len(plan.entries) - len(entries)
-        display.say(f"study {plan.venue.study}: {len(plan.entries)} searches, {stored} stored")
+        display.say(
+            f"study {plan.venue.study}: {count(len(plan.entries), 'search')}, {stored} stored"
+        )
         for note in plan.notes:
             display.say(note)
         pool = functools.cache(open_pool)  # only if there is work for one
