@@ -1,7 +1,8 @@
-"""Plans that send every sale down a shortest path: quick, and the last resort of the MIPs."""
+"""Plans that send every sale down a shortest path: quick, and the solvers' last resort."""
 
 import heapq
 import math
+import time
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -64,26 +65,34 @@ class Router:
         return step
 
 
-def shortest_path_solution(problem: Problem) -> Solution:
-    """The best of a few weightings, and the bound that single routes give."""
+def shortest_path_solution(problem: Problem, seconds: float = math.inf) -> Solution:
+    """The best of a few weightings, and the bound that single routes give.
+
+    Once `seconds` have passed no further weighting is tried, and there may be no bound but 0.
+    """
+    end = time.monotonic() + seconds
     instance, router = problem.instance, Router(problem.instance)
     links, volume = instance.links, instance.sales.volume
-    by_haul, by_fixed, by_sediment = map(
-        router.plan, (links.variable_cost, links.fixed_cost, links.sediment)
-    )
-    blends = [
-        router.plan(links.fixed_cost + load * links.variable_cost)
-        for load in (volume.mean(), volume.sum() / 4)
-    ]
+    weights = {"blend": links.fixed_cost + volume.sum() / 4 * links.variable_cost}
     if problem.goal is Goal.SEDIMENT:
-        least = _lengths(by_sediment, links.sediment)
-        periods = instance.sales.period
-        bound = math.fsum(least[periods == period].max() for period in set(periods.tolist()))
+        weights = {"sediment": links.sediment}
+    elif any(map(math.isfinite, problem.caps)):
+        weights = {"sediment": links.sediment} | weights
+    if problem.goal is Goal.COST:
+        weights |= {"haul": links.variable_cost, "fixed": links.fixed_cost}
+    plans: dict[str, Plan] = {}
+    least: dict[str, Amounts] = defaultdict(lambda: np.zeros(len(volume)))
+    for name, weight in weights.items():
+        if not plans or time.monotonic() < end:
+            plans[name] = router.plan(weight)
+            least[name] = _lengths(plans[name], weight)
+    periods = instance.sales.period
+    if problem.goal is Goal.SEDIMENT:
+        bound = math.fsum(least["sediment"][periods == t].max() for t in set(periods.tolist()))
     else:
-        discount = instance.discount[instance.sales.period]
-        bound = math.fsum(discount * volume * _lengths(by_haul, links.variable_cost))
-        bound += float((discount * _lengths(by_fixed, links.fixed_cost)).max())
-    return best_solution(problem, [by_haul, by_fixed, by_sediment, *blends], bound)
+        discount = instance.discount[periods]
+        bound = math.fsum(discount * volume * least["haul"]) + (discount * least["fixed"]).max()
+    return best_solution(problem, plans.values(), float(bound))
 
 
 def best_solution(problem: Problem, plans: Iterable[Plan], bound: float | None) -> Solution:
@@ -98,4 +107,4 @@ def best_solution(problem: Problem, plans: Iterable[Plan], bound: float | None) 
 
 
 def _lengths(plan: Plan, weights: Amounts) -> Amounts:
-    return np.array([weights[list(route)].sum() for route in plan.routes])
+    return np.array([math.fsum(weights[list(route)]) for route in plan.routes])

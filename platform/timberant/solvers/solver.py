@@ -32,6 +32,14 @@ class Solution:
     """(iteration, objective) at each improvement of the best feasible plan."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C in a solver that has something to show. A study stores none of it."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__()
+        self.solution = solution
+
+
 class Solver(Protocol):
     """A frozen dataclass of settings, named by a file of `conf/solver/`.
 

@@ -1,0 +1,90 @@
+"""The lower bounds of one core, and what they tell the search for plans."""
+
+import math
+
+import numpy as np
+
+from timberant.problem.instance import Amounts
+from timberant.solvers.exact.ascent import ascend
+from timberant.solvers.exact.core import Core, Flag
+from timberant.solvers.exact.local_search import Found
+from timberant.solvers.exact.prices import new_prices
+from timberant.solvers.exact.pruning import Flows, prune
+from timberant.solvers.exact.volume import BOUND, MEMORY, STRIDE, climb, new_climb
+
+_STEPS_A_CALL = 5
+
+
+class Relaxation:
+    """Bounds hold for the plans under the last limit given to `prune`."""
+
+    def __init__(self, core: Core, stop: Flag) -> None:
+        """Starts with dual ascent."""
+        self._core, self._stop = core, stop
+        self._first = new_prices(core)
+        self._first_bound = ascend(core, self._first, stop)
+        self._prices = new_prices(core)._replace(is_open=self._first.is_open)
+        self._climb = new_climb(core, self._prices)
+        self.steps = 0
+        self.work = self._first.walk.tally.item(1)
+        """The arc scans of the last call."""
+
+    @property
+    def bound(self) -> float:
+        return max(self._first_bound, self._climb.figures.item(BOUND))
+
+    @property
+    def has_climbed(self) -> bool:
+        """Whether the volume algorithm has about caught up with dual ascent."""
+        return self._climb.figures.item(BOUND) >= 0.995 * self._first_bound
+
+    @property
+    def toll(self) -> Amounts:
+        return self._prices.toll
+
+    def climb(self, best: Found, fines: Amounts, limit: float, steps: int, work: float) -> None:
+        """Up to `steps` steps, or `work` arc scans, or a bound above `limit`."""
+        core, prices, state = self._core, self._prices, self._climb
+        if not self.steps:
+            prices.toll[:] = fines / 2
+        self._set_scales(best, fines)
+        state.figures[MEMORY] = 0.03 if self.steps < 200 else 0.02 if self.steps < 800 else 0.01
+        state.figures[STRIDE] = max(state.figures[STRIDE], 0.01)
+        prices.walk.tally[1] = self.work = 0
+        for _ in range(steps // _STEPS_A_CALL):
+            if self.work < work and self.bound <= limit:
+                climb(core, prices, state, best.cost, _STEPS_A_CALL, self._stop)
+                self.steps += _STEPS_A_CALL
+                self.work = prices.walk.tally.item(1)
+
+    def prune(self, limit: float) -> Flows | None:
+        is_first = self._first_bound > self._climb.figures[BOUND]
+        return prune(self._core, self._first if is_first else self._prices, limit, self._stop)
+
+    def bias(self) -> Amounts:
+        """For each period and link, near 0 where the relaxation uses it and near 1 where not."""
+        if self.has_climbed:
+            return 1.05 - self._climb.used
+        core = self._core
+        by_group = self._first.slack.reshape(len(core.period), -1, 2).min(axis=2)
+        slack = np.minimum.reduceat(by_group, core.first_group[:-1].astype(np.intp))
+        whole = np.outer(core.discount[:-1], core.fixed)
+        return np.where(slack <= 1e-9 * whole, 0.3, 1.0)
+
+    def is_in_use(self, flows: Flows) -> np.ndarray:
+        """Whether each flow has a part in the average solution."""
+        prices, arcs = self._prices, len(self._core.head)
+        width = int(prices.count.max())
+        is_listed = np.arange(width) < prices.count[:, None]
+        lot, place = np.nonzero(is_listed & (self._climb.flow[:, :width] > 0.02))
+        return np.isin(flows.lot * np.int64(arcs) + flows.arc, lot * arcs + prices.arc[lot, place])
+
+    def _set_scales(self, best: Found, fines: Amounts) -> None:
+        core, toll, state = self._core, self._prices.toll, self._climb
+        for period, used in enumerate(best.design):
+            whole = core.discount[period] * core.fixed + toll[period] * core.sediment
+            usual = math.fsum(whole[used]) / used.sum() or math.fsum(whole) / len(whole)
+            state.scale[period] = whole + 0.05 * usual
+            if math.isfinite(cap := core.cap[period]):
+                size = max(cap, math.fsum(core.sediment) / len(used)) or 1.0
+                state.toll_scale[period] = 2 * max(toll[period], 0.1 * fines[period]) / size
