@@ -21,10 +21,10 @@ def main(arguments: list[str]) -> int:
 
     from timberant.cli.front_files import check_folder, write_front
     from timberant.files.instances import read_instance
-    from timberant.problem.cases import check_case, problem_for
+    from timberant.problem.cases import problem_for
     from timberant.solvers.catalog import load_solver
     from timberant.solvers.pareto.any_solver import best_front
-    from timberant.solvers.pareto.front import MOST_POINTS, check_sediment
+    from timberant.solvers.pareto.front import MOST_POINTS, check_objectives
 
     require(options.time_limit > 0, "--time-limit", options.time_limit, "above 0 seconds")
     require(options.seed >= 0, "--seed", options.seed, "at least 0")
@@ -32,8 +32,7 @@ def main(arguments: list[str]) -> int:
     require(is_counted, "--points", options.points, f"from 2 to {MOST_POINTS:,}")
     solver = load_solver(options.solver)
     instance = read_instance(options.instance, options.discount_rate, reading_from(options))
-    check_sediment(instance)
-    check_case(instance, "I")
+    check_objectives(instance)
     check_folder(options.out)
     _say(f"searching {instance.name} with {options.solver}")
     front = best_front(

@@ -12,7 +12,7 @@ from timberant.problem import cases
 from timberant.problem.instance import Instance
 from timberant.problem.plan import Plan
 from timberant.problem.problem import Goal, Problem
-from timberant.solvers.pareto.front import Front, FrontSolver, check_sediment
+from timberant.solvers.pareto.front import Front, FrontSolver, check_objectives
 from timberant.solvers.pareto.stepping import step_cap
 from timberant.solvers.solver import Solution, Status
 from timberant.store.records import Json
@@ -45,7 +45,7 @@ class FrontSubject:
     ) -> "FrontSubject":
         if cases.goal_of(cell.case) is Goal.LONGEST_PATH:
             raise InputError(f"solver {cell.solver['name']} cannot solve case {cell.case}")
-        check_sediment(instance)
+        check_objectives(instance)
         forest = ForestSubject.of(dataclasses.replace(cell, case="I"), instance, label, tuned)
         return cls(forest, cell.reference)
 

@@ -43,11 +43,17 @@ class FrontSolver(Protocol):
         """The problem's caps hold, and its goal is ignored."""
 
 
-def check_sediment(instance: Instance) -> None:
-    if not instance.links.sediment.any():
+def check_objectives(instance: Instance) -> None:
+    links = instance.links
+    if not links.sediment.any():
         raise InputError(
             f"a front trades cost against sediment, and no link of {instance.name} has any; add a "
             "sediment column to its links, or find the cheapest plan with `timberant solve`"
+        )
+    if not (links.fixed_cost.any() or links.variable_cost.any()):
+        raise InputError(
+            f"a front trades cost against sediment, and no link of {instance.name} has any cost; "
+            "find the cleanest plan with `timberant solve --case IV`"
         )
 
 

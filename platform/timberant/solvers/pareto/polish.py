@@ -20,6 +20,7 @@ _KINDS = (
     (Rule.DESCEND, False, 500),
     (Rule.STAY, False, 500),
     (Rule.DESCEND, True, 1000),  # leaves the archive's local optima
+    (Rule.COUNTED, False, 250),  # without 1-opt, which would mend a plan in a hollow of the front
 )
 """Taken in turn: the rule, whether the round starts from no plan, and its counter's limit."""
 _ENDS = 0.25
