@@ -2,25 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple
 
 from timberant.target import Outcome, Parameters
 from timberant.tuning.chance import Chance
 from timberant.tuning.friedman import friedman, ranks
 from timberant.tuning.ledger import Ledger, Step
 from timberant.tuning.score import score, standing
+from timberant.tuning.surrogate import Records, Surrogate
 
-Records = dict[Parameters, dict[int, Outcome]]
-"""What has been read on one level: for each combination, its outcomes by the run's index."""
+SURE_RUNS = 10
+"""With this many, a finisher's own mean places it better than the surrogate does."""
 
 
-class Rules(Protocol):
-    @property
-    def runs(self) -> int: ...
-    @property
-    def first_test(self) -> int: ...
-    @property
-    def confidence(self) -> float: ...
+class Rules(NamedTuple):
+    runs: int
+    first_test: int
+    confidence: float
 
 
 class Heat:
@@ -45,8 +43,8 @@ class Heat:
         self._unseen = unseen
         self._steps = 0
 
-    def run(self, runs: int, survivors: int) -> Step[list[Parameters]]:
-        """Read at most `runs`, until `survivors` or fewer are left. Return those, best first."""
+    def run(self, runs: int, survivors: int) -> Step[None]:
+        """Read at most `runs`, until `survivors` or fewer are left."""
         floor = self._ledger.left - runs
         first = min(self._rules.first_test, self._rules.runs, max(1, runs // len(self._alive)))
         yield from self._advance(first)
@@ -58,7 +56,21 @@ class Heat:
             if self._ledger.left - len(self._missing(1)) < floor:
                 break
             yield from self._advance(1)
-        return sorted(self._alive, key=lambda point: score(self._outcomes(point)))
+
+    def finishers(self, model: Surrogate) -> list[Parameters]:
+        """Best first. One that no other beat on any seed leads, whatever the surrogate says."""
+        scores = {point: score(self._outcomes(point)) for point in self._alive}
+        if self._steps >= SURE_RUNS:
+            return sorted(scores, key=scores.__getitem__)
+        blocks, predicted = self._blocks(), model.predict(self._alive)
+        best = tuple(map(min, blocks))
+        columns = dict(zip(self._alive, zip(*blocks, strict=True), strict=True))
+        return sorted(scores, key=lambda p: (scores[p][:2], columns[p] != best, predicted[p]))
+
+    def _blocks(self) -> list[list[float]]:
+        """For each seed so far, the ranks of those that are still in."""
+        columns = [map(standing, self._outcomes(point)) for point in self._alive]
+        return [ranks(block) for block in zip(*columns, strict=True)]
 
     def _missing(self, steps: int) -> list[tuple[Parameters, int]]:
         while len(self._order) < self._steps + steps:
@@ -81,9 +93,7 @@ class Heat:
         fewest = min(lapses)
         self._alive = [p for p, count in zip(self._alive, lapses, strict=True) if count == fewest]
         if len(self._alive) > 1 and self._steps >= self._rules.first_test:
-            columns = [map(standing, self._outcomes(point)) for point in self._alive]
-            blocks = [ranks(block) for block in zip(*columns, strict=True)]
-            verdict = friedman(blocks, self._rules.confidence)
+            verdict = friedman(self._blocks(), self._rules.confidence)
             self._alive = [
                 point
                 for point, worse in zip(self._alive, verdict.worse, strict=True)

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 from timberant.target import Parameters, Value
 from timberant.tuning.chance import Chance
-from timberant.tuning.heat import Records
 from timberant.tuning.parameter import Parameter, Span
 from timberant.tuning.space import Space, distinct
+from timberant.tuning.surrogate import Records, Surrogate
 
-WIDEST, NARROWEST = 0.3, 0.05
+WIDEST, NARROWEST = 0.3, 0.1
 """The standard deviation around a parent, as a share of the range, from first race to last."""
+SCREENED = 6
+"""A newcomer is the most promising of this many draws."""
 
 
 def newcomers(
@@ -19,6 +21,7 @@ def newcomers(
     progress: float,
     count: int,
     known: Records,
+    model: Surrogate | None,
     chance: Chance,
 ) -> list[Parameters]:
     """Up to `count` that are neither elites nor `known`. `progress` runs from 0 to 1."""
@@ -26,7 +29,7 @@ def newcomers(
     lead = _centre(space, elites) if elites else space.start
     leads = [lead] if count and lead is not None and lead not in taken else []
     taken |= {point: {} for point in leads}
-    if not elites:
+    if model is None:
         return leads + distinct(lambda: space.sample(chance), count - len(leads), taken)
     # The best of n elites is the parent n times as often as the last.
     parents = [dict(e) for place, e in enumerate(elites) for _ in range(len(elites) - place)]
@@ -36,7 +39,10 @@ def newcomers(
         parent = chance.choice(parents)
         return space.draw(lambda p: _near(p, parent.get(p.name), deviation, progress, chance))
 
-    return leads + distinct(child, count - len(leads), taken)
+    count -= len(leads)
+    drawn = distinct(child, SCREENED * count, taken)
+    promise = model.predict(drawn).__getitem__
+    return leads + [min(drawn[at::count], key=promise) for at in range(min(count, len(drawn)))]
 
 
 def _near(

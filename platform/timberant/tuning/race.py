@@ -8,10 +8,14 @@ from timberant.settings import require
 from timberant.target import Parameters
 from timberant.tuning.chance import Chance
 from timberant.tuning.exhaustive import require_runs
-from timberant.tuning.heat import Heat, Records
+from timberant.tuning.heat import Heat, Rules
 from timberant.tuning.ledger import Ledger
 from timberant.tuning.offspring import newcomers
 from timberant.tuning.search import Assignment, Method, Search
+from timberant.tuning.surrogate import Records, Surrogate
+
+RUNS_PER_DEPTH = 100
+"""For each elite. A race with fewer learns more from many candidates than from repeating them."""
 
 
 @dataclass(frozen=True)
@@ -21,52 +25,67 @@ class Race(Method):
 
     budget: int = field(default=1000, kw_only=True)
     runs: int = 50
-    first_test: int = 5
+    first_test: int | None = None
     confidence: float = 0.95
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_runs(self.runs)
-        require(self.first_test >= 2, "method.first_test", self.first_test, "at least 2")
+        first = self.first_test
+        require(first is None or first >= 2, "method.first_test", first, "at least 2")
         require(0 < self.confidence < 1, "method.confidence", self.confidence, "between 0 and 1")
 
     def search(self, assignment: Assignment) -> Search:
         ledger, space = Ledger(assignment), assignment.space
         chance = Chance(assignment.seed, assignment.replicate)
-        # As in Birattari et al. (2010), both the races and the elites that each one leaves.
-        size = 2 + int(math.log2(max(1, len(space.parameters))))
-        per_level = math.ceil(size / assignment.levels)
+        size, races, rules = self._schedule(assignment)
         elites: list[Parameters] = []
-        done = 0
+        past: list[Records] = []
+        model, done = None, 0
         for level in reversed(range(assignment.levels)):
             ledger.enter(level, len(elites) or space.size)
             records: Records = {}
-            for races_left in range(per_level, 0, -1):
-                runs = math.ceil(ledger.left / races_left)
+            past.append(records)
+            # Each level starts wide again, since its best may lie apart from a coarser one's.
+            start = 0 if elites else 1
+            for number in range(races[level]):
+                races_left = sum(races[: level + 1]) - number
+                runs = min(ledger.left, math.ceil((self.budget - ledger.runs) / races_left))
                 if not runs:
                     break
                 elites = elites[:runs]
-                progress = max(0, done - 1) / max(1, per_level * assignment.levels - 2)
-                count = self._room(runs, done, elites, records)
-                field_ = elites + newcomers(space, elites, progress, count, records, chance)
-                is_final = level == 0 and races_left == 1
-                heat = Heat(self, ledger, records, field_, chance)
-                elites = (yield from heat.run(runs, 1 if is_final else size))[:size]
+                progress = max(0, number - start) / max(1, races[level] - start - 1)
+                count = _room(rules, runs, done, elites, records)
+                new = newcomers(space, elites, progress, count, records, model, chance)
+                heat = Heat(rules, ledger, records, elites + new, chance)
+                yield from heat.run(runs, 1 if races_left == 1 else size)
+                model = Surrogate(space, past)
+                elites = heat.finishers(model)[:size]
                 ledger.crown(elites[0], list(records[elites[0]].values()))
                 done += 1
         return ledger.result(list(records[elites[0]].values()))
 
     def expected_runs(self, assignment: Assignment) -> int:
-        space = assignment.space
-        whole = space.size * min(self.runs, 2 * self.first_test) * assignment.levels
+        space, (_, _, rules) = assignment.space, self._schedule(assignment)
+        whole = space.size * min(self.runs, 2 * rules.first_test) * assignment.levels
         return self.budget if space.ranges else min(self.budget, whole)
 
     def width(self, assignment: Assignment) -> int:
-        return max(1, self.expected_runs(assignment) // (10 * self.first_test))
+        return max(1, self.expected_runs(assignment) // 30)
 
-    def _room(self, runs: int, done: int, elites: list[Parameters], records: Records) -> int:
-        """The newcomers that `runs` pay for. Later races are closer, and so take longer."""
-        each = min(self.runs, self.first_test + 1 + min(5, done))
-        stored = sum(min(each - 1, len(records.get(elite, ()))) for elite in elites)
-        room = min((runs + stored) // each, runs) - len(elites)
-        return max(room, 0 if elites else min(2, runs))
+    def _schedule(self, assignment: Assignment) -> tuple[int, list[int], Rules]:
+        """The elites that a race leaves, the number of races by level, and their rules."""
+        # irace's rule, for both the number of races and that of elites.
+        size = 2 + int(math.log2(max(1, len(assignment.space.parameters))))
+        coarse = [max(1, size // assignment.levels)] * (assignment.levels - 1)
+        races = [max(2, size - 1) if coarse else size, *coarse]
+        depth = self.budget // (sum(races) * size * RUNS_PER_DEPTH)
+        return size, races, Rules(self.runs, self.first_test or min(5, 2 + depth), self.confidence)
+
+
+def _room(rules: Rules, runs: int, done: int, elites: list[Parameters], records: Records) -> int:
+    """The newcomers that `runs` pay for. Later races are closer, and so take longer."""
+    each = min(rules.runs, rules.first_test + min(done, 2 * (rules.first_test - 2)))
+    stored = sum(min(each - 1, len(records.get(elite, ()))) for elite in elites)
+    room = min((runs + stored) // each, runs) - len(elites)
+    return max(room, 0 if elites else min(2, runs))
