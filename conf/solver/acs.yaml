@@ -10,6 +10,7 @@ q: 1.0  # the level toward which the best plan's pheromone moves
 initial_pheromone: 0.1  # on every arc at the start, and the level toward which it wears (tau0)
 restart_after: null  # iterations without progress before pheromone is reset; null is never, as published
 soft_caps: false  # true lets pheromone follow plans that break a cap, at a price; false is as published
+improve: false  # true applies the improvement moves of `exact` to the run's plan; false is as published
 ants: 10  # plans in a round
 q0: 0.9  # chance that an ant takes the most attractive arc without a draw
 phi: 0.1  # share of pheromone that a plan wears away

@@ -10,4 +10,5 @@ q: 1.0  # pheromone laid on each arc by a plan as good as the best
 initial_pheromone: 1.0  # on every arc at the start
 restart_after: null  # iterations without progress before pheromone is reset; null is never, as published
 soft_caps: false  # true lets pheromone follow plans that break a cap, at a price; false is as published
+improve: false  # true applies the improvement moves of `exact` to the run's plan; false is as published
 ants: 10  # plans in a round

@@ -12,3 +12,4 @@ min_pheromone: 1.0e-5  # lower bound
 max_pheromone: 1.0e-2  # upper bound
 restart_after: null  # iterations without progress before pheromone is reset; null is never, as published
 soft_caps: false  # true lets pheromone follow plans that break a cap, at a price; false is as published
+improve: false  # true applies the improvement moves of `exact` to the run's plan; false is as published

@@ -68,6 +68,12 @@ def test_it_tells_the_truth_and_mostly_finds_the_optimum(solver):
     assert sum(hits) >= 0.85 * len(hits) > 20
 
 
+def test_the_ants_tell_the_truth_after_the_improvement_moves():
+    solver = load_solver("mmas", iterations=1, improve=True)
+    for seed, (problem, best) in enumerate(tiny_problems()):
+        assert_truthful(problem, solver.solve(problem, seed), best)
+
+
 ODD_INSTANCES = {
     "the only sale is at its mill": ([(0, 1, 5, 1, 2, False)], [(0, 0, 10, 0)]),
     "nothing costs anything": (

@@ -99,6 +99,21 @@ def test_extreme_settings_give_valid_plans(name, alpha, beta, rho):
     assert evaluate(problem, solution.plan).objective == pytest.approx(solution.trace[-1][1])
 
 
+@pytest.mark.parametrize(
+    ("name", "case"), [("grid01", "I"), ("grid01", "III"), ("periods01", "IV")]
+)
+def test_the_improvement_moves_follow_the_same_run(name, case):
+    problem, _ = known(name, case)
+    plain, better = (
+        load_solver("mmas", iterations=500, improve=improve).solve(problem, 0)
+        for improve in (False, True)
+    )
+    before, after = evaluate(problem, plain.plan), evaluate(problem, better.plan)
+    assert (after.excess, after.loss) < (before.excess, before.loss)
+    assert better.status is Status.FEASIBLE
+    assert better.trace == (*plain.trace, (500, after.objective))
+
+
 def test_crossed_bounds_are_refused():
     with pytest.raises(InputError, match="max_pheromone must be at least min_pheromone"):
         load_solver("mmas", min_pheromone=1)

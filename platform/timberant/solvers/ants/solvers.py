@@ -6,13 +6,16 @@ from typing import ClassVar
 
 from timberant.problem.cases import has_caps
 from timberant.problem.coarsening import Coarsening
+from timberant.problem.instance import Amounts
 from timberant.problem.plan import Plan
 from timberant.problem.problem import Goal, Problem
 from timberant.settings import require
+from timberant.solvers.ants.finish import finish
 from timberant.solvers.ants.guidance import boost_from
 from timberant.solvers.ants.run import run_colony
 from timberant.solvers.ants.state import ANT_SYSTEM, COLONY_SYSTEM, Rules
 from timberant.solvers.ants.trail import Pheromone
+from timberant.solvers.exact.warming import compile_moves
 from timberant.solvers.solver import Solution
 
 _NEVER = 2**62
@@ -31,6 +34,7 @@ class AntSolver:
     initial_pheromone: float = 1e-5
     restart_after: int | None = None
     soft_caps: bool = False
+    improve: bool = False
 
     goals: ClassVar[tuple[Goal, ...]] = tuple(Goal)
 
@@ -41,10 +45,12 @@ class AntSolver:
         self._require_range(1e-20, 1e20, "q", "initial_pheromone")
 
     def prepare(self, problem: Problem) -> None:
-        run_colony(problem, self.rules(problem)._replace(iterations=1, counts_stagnation=False), 0)
+        self._run(problem, self.rules(problem)._replace(iterations=1, counts_stagnation=False), 0)
+        if self.improve:
+            compile_moves()
 
     def solve(self, problem: Problem, seed: int) -> Solution:
-        return run_colony(problem, self.rules(problem), seed)[0]
+        return self._run(problem, self.rules(problem), seed)[0]
 
     def solve_guided(
         self,
@@ -64,7 +70,7 @@ class AntSolver:
             iterations=math.ceil(share**2 * self.iterations), counts_stagnation=True, is_guided=True
         )
         boost = boost_from(problem, step, guides) if step and guides else None
-        return run_colony(problem, rules, seed, boost)
+        return self._run(problem, rules, seed, boost)
 
     def rules(self, problem: Problem) -> Rules:
         # Types are fixed: a whole number in place of a float would compile the kernel again.
@@ -78,6 +84,13 @@ class AntSolver:
             restart_after=int(self.restart_after or _NEVER),
             soft_caps=bool(self.soft_caps),
         )
+
+    def _run(
+        self, problem: Problem, rules: Rules, seed: int, boost: Amounts | None = None
+    ) -> tuple[Solution, list[Plan]]:
+        solution, equals = run_colony(problem, rules, seed, boost)
+        finished = finish(problem, solution, seed) if self.improve else solution
+        return finished, equals if finished is solution else []
 
     def _bounds(self) -> tuple[float, float]:
         """Only against underflow."""

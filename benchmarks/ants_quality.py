@@ -1,0 +1,85 @@
+"""How near the ants come to the proven optima, and to 199 edges in case V.
+
+python -m benchmarks.ants_quality gaps SOLVER [KEY=VALUE...] [--tuned] | tune CASE | path
+"""
+
+import argparse
+from collections import Counter
+from statistics import mean
+
+import yaml
+
+from benchmarks.ants_searches import GRIDS, Bench
+from tests.tuning.tables import drive, method
+from timberant.engine.runner import Runner
+from timberant.files.instances import read_instance
+from timberant.problem.cases import problem_for
+from timberant.shipped import shipped_folder
+from timberant.solvers.catalog import load_solver
+from timberant.study.forest_target import ForestTarget
+from timberant.target import Request
+
+FRESH = 2**31
+"""No search uses a seed from here on."""
+
+
+def gaps(options):
+    settings = {
+        key: yaml.safe_load(value) for key, value in (s.split("=") for s in options.settings)
+    }
+    tuned = yaml.safe_load((shipped_folder("jobs") / "acols.yaml").read_text())["tuned"]
+    names = ["periods01", "periods02"] if options.periods else GRIDS
+    print("case  mean gap %  worst %  optimal  runs  s a run")
+    for case in options.cases:
+        solver = load_solver(options.solver, **(tuned[case] if options.tuned else {}) | settings)
+        found, seconds = [], []
+        for name in names:
+            bench = Bench(name, case, solver, 1)
+            for seed in range(options.seeds):
+                outcome = bench.run(Request(0, (), FRESH + seed))
+                assert outcome.feasible, outcome
+                found.append(bench.gap(outcome.objective))
+                seconds.append(outcome.cpu_seconds)
+        print(
+            f"{case:<4}{mean(found):>12.3f}{max(found):>9.2f}{sum(gap < 1e-4 for gap in found):>9}"
+            f"{len(found):>6}{mean(seconds):>9.3f}",
+            flush=True,
+        )
+
+
+def tune(options):
+    """As in the papers, on one grid; but by a race of short runs."""
+    solver = load_solver("acols", iterations=options.iterations)
+    for case in options.cases:
+        bench = Bench("grid01", case, solver, 1)
+        search = bench.search(method("race", budget=options.budget), "acols")
+        gap = bench.gap(search.result.mean_objective)
+        print(
+            case, dict(search.result.parameters), f"{gap:.2f}% {search.seconds:.0f} s", flush=True
+        )
+
+
+def path(options):
+    problem = problem_for(read_instance("grid01"), "V")
+    run = Runner(ForestTarget((problem,), load_solver("mmas"), "")).perform
+    winner = drive(method("paramils", budget=options.budget), run, "grid4000").result.parameters
+    for parameters in (winner, ()):
+        outcomes = [run(Request(0, parameters, FRESH + seed, detailed=True)) for seed in range(30)]
+        edges = Counter(outcome.objective for outcome in outcomes)
+        plans = mean(outcome.detail["trace"][-1][0] for outcome in outcomes)
+        print(dict(parameters) or "defaults", dict(edges), f"found after {plans:.0f} plans")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", choices=["gaps", "tune", "path"])
+    parser.add_argument("solver", nargs="?", default="acols")
+    parser.add_argument("settings", nargs="*")
+    parser.add_argument("--cases", nargs="+", default=["I", "II", "III", "IV"])
+    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--tuned", action="store_true", help="with the values of jobs/acols.yaml")
+    parser.add_argument("--periods", action="store_true", help="on periods01 and periods02")
+    parser.add_argument("--budget", type=int, default=300)
+    parser.add_argument("--iterations", type=int, default=1000, help="while tuning")
+    options = parser.parse_args()
+    {"gaps": gaps, "tune": tune, "path": path}[options.what](options)
