@@ -83,6 +83,10 @@ class _Planner:
         asked = 1 if method.default_levels is None else cell.levels or method.default_levels
         training, testing = self._subjects.lists(cell)
         rescoring = Rescoring(cell.test.runs, len(training), len(testing))
+        is_uneven = getattr(method, "runs", 0) % len(training)
+        if cell.test.runs is None and not method.uses_space and is_uneven:
+            # Its own runs would stand in for fresh ones, but do not cover the list evenly.
+            rescoring = dataclasses.replace(rescoring, runs=1)
         first = Assignment(space, subject.count_levels(asked), cell.seed, 0, rescoring)
         _check_size(cell, method, first)
 
