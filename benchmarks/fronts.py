@@ -1,4 +1,4 @@
-"""Measures fronts on the ten grids against the four proven points of each."""
+"""Measures fronts against each other, and on the ten grids against their proven points."""
 
 import argparse
 import csv
@@ -9,22 +9,21 @@ from collections import defaultdict
 from pathlib import Path
 
 from timberant.analysis.fronts.indicators import Yardstick
-from timberant.files.instances import read_instance
+from timberant.files.instances import BUILT_IN, read_instance
 from timberant.problem.cases import problem_for
 from timberant.solvers.catalog import load_solver
 from timberant.solvers.pareto.any_solver import best_front
 from timberant.solvers.pareto.front import non_dominated
 
-OPTIMA = Path(__file__).resolve().parents[1] / "tests" / "data" / "grid-optima.csv"
-CASES = ("I", "II", "III", "IV")
+DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
 
 
 def in_a_study(name, **settings):
-    return lambda problem, seed: load_solver(name, **settings).find_front(problem, seed)
+    return lambda problem, seed, _: load_solver(name, **settings).find_front(problem, seed)
 
 
 def as_the_command(name):
-    return lambda problem, seed: best_front(problem, load_solver(name), None, seed, 300.0)
+    return lambda problem, *rest: best_front(problem, name and load_solver(name), None, *rest)
 
 
 METHODS = {
@@ -35,14 +34,14 @@ METHODS = {
     "front-moaco": as_the_command("moaco"),
     "front-mmoaco": as_the_command("mmoaco"),
     "front-exact": as_the_command("exact"),
+    "front": as_the_command(None),
 }
-SEEDLESS = {"front-exact"}
 
 
 def proven_points():
     """For each instance and case: the cap, and the optimum."""
     points = defaultdict(dict)
-    with OPTIMA.open() as file:
+    with (DATA / "grid-optima.csv").open() as file:
         for row in csv.DictReader(file):
             cap = float(row["sediment_caps"] or "inf")
             points[row["instance"]][row["case"]] = cap, float(row["optimum"])
@@ -55,21 +54,24 @@ def gap_percent(points, case, cap, optimum):
     return 100 * (min(figures, default=math.inf) / optimum - 1)
 
 
-def measure(name, proven, methods, seeds):
+def measure(name, proven, options):
     """Yields a row for each front. Indicators refer to the best of all fronts of the instance."""
-    problem, runs = problem_for(read_instance(name), "I"), []
-    load_solver("moaco").prepare(problem)
-    for method in methods:
-        for seed in range(1 if method in SEEDLESS else seeds):
+    instance = read_instance(name) if name in BUILT_IN else read_instance(DATA / name, 0.05)
+    problem, runs = problem_for(instance, "I"), []
+    for solver in ("moaco", "exact"):
+        load_solver(solver).prepare(problem)
+    for method in options.methods:
+        for seed in range(options.seeds):
             started = time.process_time()
-            points = METHODS[method](problem, seed).points
+            points = METHODS[method](problem, seed, options.time_limit).points
             runs.append((method, points, time.process_time() - started))
     best = non_dominated(point for _, points, _ in runs for point in points)
     yardstick = Yardstick.of([point[:2] for point in best])
     for method, points, seconds in runs:
-        row = {case: gap_percent(points, case, *proven[case]) for case in CASES}
-        row |= {"worst": max(row.values()), "points": len(points)}
-        row |= {"proven": sum(point.proven for point in points)}
+        row = {case: gap_percent(points, case, *proven[case]) for case in sorted(proven)}
+        row |= {"worst": max(row.values())} if row else {}
+        row |= {"least_cost": points[0].cost, "least_sediment": points[-1].sediment}
+        row |= {"points": len(points), "proven": sum(point.proven for point in points)}
         row |= yardstick.measure([point[:2] for point in points])._asdict()
         yield method, row | {"seconds": seconds}
 
@@ -77,17 +79,20 @@ def measure(name, proven, methods, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
-    parser.add_argument("--only", nargs="+", metavar="INSTANCE")
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument(
+        "--instances", nargs="+", help="built in, or in tests/data; default: the grids"
+    )
+    parser.add_argument("--time-limit", type=float, default=120.0, help="of the front-* methods")
+    parser.add_argument("--seeds", type=int, default=1)
     options = parser.parse_args()
 
-    rows = defaultdict(list)
-    for name, proven in proven_points().items():
-        if name in (options.only or [name]):
-            for method, row in measure(name, proven, options.methods, options.seeds):
-                print(name, method, *(f"{k}={value:.4g}" for k, value in row.items()), flush=True)
-                rows[method].append(row)
-    for method, own in rows.items():
+    proven, on_grids = proven_points(), defaultdict(list)
+    for name in options.instances or list(proven):
+        for method, row in measure(name, proven[name], options):
+            print(name, method, *(f"{key}={value:.7g}" for key, value in row.items()), flush=True)
+            if proven[name]:
+                on_grids[method].append(row)
+    for method, own in on_grids.items():
         means = (f"{key}={statistics.fmean(row[key] for row in own):.4g}" for key in own[0])
         worst = [row["worst"] for row in own]
         within = f"{sum(gap <= 5 for gap in worst)} of {len(own)} within 5%"

@@ -26,7 +26,12 @@ def front(tmp_path, out, capsys):
 
 @pytest.mark.parametrize(
     ("flags", "proven"),
-    [([], 0), (["--solver", "moaco"], 0), (["--solver", "mip"], 1), (["--solver", "acols"], 0)],
+    [
+        ([], [1, 0, 1, 1]),
+        (["--solver", "mmoaco"], [0] * 4),
+        (["--solver", "exact"], [1] * 4),
+        (["--solver", "acols"], [0] * 4),
+    ],
 )
 def test_it_writes_the_table_the_plans_and_the_plot(front, out, flags, proven):
     code, text, _ = front(*flags)
@@ -37,7 +42,7 @@ def test_it_writes_the_table_the_plans_and_the_plot(front, out, flags, proven):
         "sediment": [100, 60, 50, 10],
         "cost_per_tonne_avoided": [0, 0.5, 1.4, pytest.approx(8 / 9)],
         "marginal_cost_per_tonne": [0, 0.5, 5, 0.25],
-        "proven": [proven] * 4,
+        "proven": proven,
     }
     assert [pd.read_csv(out / plan / "routes.csv").link.item() for plan in table.plan] == [
         1,
@@ -47,12 +52,12 @@ def test_it_writes_the_table_the_plans_and_the_plot(front, out, flags, proven):
     ]
     assert (out / "front.png").read_bytes().startswith(b"\x89PNG")
     assert (out / "front.pdf").read_bytes().startswith(b"%PDF")
-    assert ("the whole front, proven" if proven else "none proven") in text
+    assert {0: "none proven", 3: "3 proven", 4: "the whole front, proven"}[sum(proven)] in text
     assert "avoids 90.00 of sediment, at 0.89 a tonne" in text
 
 
 def test_a_shorter_front_replaces_a_longer_one_and_spares_the_users_files(front, out):
-    front("--solver", "mip")
+    front("--solver", "exact")
     (out / "plans" / "004" / "notes.txt").write_text("mine")
     assert front("--points", "2")[0] == 0
     assert pd.read_csv(out / "front.csv").cost.tolist() == [10, 90]
@@ -60,20 +65,20 @@ def test_a_shorter_front_replaces_a_longer_one_and_spares_the_users_files(front,
     assert [path.name for path in (out / "plans" / "004").iterdir()] == ["notes.txt"]
 
 
-@pytest.mark.parametrize(("solver", "words"), [("mmoaco", "shows no"), ("mip", "has no")])
-def test_a_front_of_one_point_is_called_that(front, out, solver, words):
-    code, text, _ = front("--solver", solver, links=HEADER + "a,m,1,0,2\na,m,3,0,4\n")
+@pytest.mark.parametrize(("flags", "words"), [(["--solver", "mmoaco"], "shows no"), ([], "has no")])
+def test_a_front_of_one_point_is_called_that(front, out, flags, words):
+    code, text, _ = front(*flags, links=HEADER + "a,m,1,0,2\na,m,3,0,4\n")
     assert (code, len(pd.read_csv(out / "front.csv"))) == (0, 1)
     assert f"{words} trade-off" in text
     assert "cost 1.00, sediment 2.00" in text
 
 
-@pytest.mark.parametrize("solver", ["mmoaco", "mip"])
-def test_the_instances_caps_hold(front, out, solver):
+@pytest.mark.parametrize("flags", [["--solver", "mmoaco"], []])
+def test_the_instances_caps_hold(front, out, flags):
     sales, periods = "node,mill,volume,period\na,m,1,now\n", "period,year,sediment_cap\nnow,0,{}\n"
-    code, text, _ = front("--solver", solver, sales=sales, periods=periods.format(5))
+    code, text, _ = front(*flags, sales=sales, periods=periods.format(5))
     assert (code, "has no front" in text, out.exists()) == (1, True, False)
-    assert front("--solver", solver, sales=sales, periods=periods.format(55))[0] == 0
+    assert front(*flags, sales=sales, periods=periods.format(55))[0] == 0
     assert pd.read_csv(out / "front.csv").sediment.tolist() == [50, 10]
 
 

@@ -13,8 +13,6 @@ from timberant.settings import require
 if TYPE_CHECKING:
     from timberant.solvers.pareto.front import Front, Point
 
-DEFAULT_SOLVER = "mmoaco"
-
 
 def main(arguments: list[str]) -> int:
     options = _parser().parse_args(arguments)
@@ -30,15 +28,13 @@ def main(arguments: list[str]) -> int:
     require(options.seed >= 0, "--seed", options.seed, "at least 0")
     is_counted = options.points is None or 2 <= options.points <= MOST_POINTS
     require(is_counted, "--points", options.points, f"from 2 to {MOST_POINTS:,}")
-    solver = load_solver(options.solver)
+    solver = None if options.solver is None else load_solver(options.solver)
     instance = read_instance(options.instance, options.discount_rate, reading_from(options))
     check_objectives(instance)
     check_folder(options.out)
-    _say(f"searching {instance.name} with {options.solver}")
-    front = best_front(
-        *(problem_for(instance, "I"), solver, options.points, options.seed, options.time_limit),
-        tick=lambda solves: _say(f"solve {solves}"),
-    )
+    _say(f"searching {instance.name} with {options.solver or 'exact and mmoaco'}")
+    problem = problem_for(instance, "I")
+    front = best_front(problem, solver, options.points, options.seed, options.time_limit, _say)
     if not front.points:
         verdict = "no plan keeps" if front.complete else "no plan was found that keeps"
         print(f"{instance.name} has no front: {verdict} the sediment caps of its periods")
@@ -62,8 +58,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", type=Path, required=True, metavar="DIR", help="write the front and its plans here")
     add(
         "--solver",
-        default=DEFAULT_SOLVER,
-        help="mmoaco (default) or moaco; any other, such as exact, is run under a stepped cap",
+        help="mmoaco or moaco; any other, such as exact, is run under a stepped cap. By default, "
+        "exact finds the ends and the middle, and mmoaco fills in",
     )
     add(
         "--points",
@@ -74,9 +70,9 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--time-limit",
         type=float,
-        default=300.0,
+        default=120.0,
         metavar="S",
-        help="seconds of search (default 300); checking and writing the plans come on top",
+        help="seconds of search (default 120); checking and writing the plans come on top",
     )
     add("--discount-rate", type=float, metavar="R", help="0.05 is 5%% a year")
     add("--seed", type=int, default=0, metavar="N")

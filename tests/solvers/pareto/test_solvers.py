@@ -144,6 +144,15 @@ def test_more_points_than_the_archive_holds_are_refused():
         load_solver("moaco", points=300)
 
 
+def test_the_default_front_has_the_proven_ends_over_several_periods():
+    problem = problem_for(read_instance(DATA / "periods02", 0.05), "I")
+    front = best_front(problem, None, 20, seed=0, time_limit=math.inf)
+    assert_verified(problem, front)
+    first, *others = front.points
+    assert (first.cost, others[-1].sediment) == pytest.approx((465345.33, 1097.8), abs=0.01)
+    assert (first.proven, sum(point.proven for point in others), len(others)) == (True, 0, 19)
+
+
 def test_polished_mmoaco_comes_within_5_percent_of_the_four_proven_points():
     problem = problem_for(read_instance("grid08"), "I")
     front = best_front(problem, load_solver("mmoaco"), None, seed=0, time_limit=math.inf)

@@ -1,4 +1,4 @@
-"""A front from any solver, in this process: polished ants, or a stepped cap."""
+"""A front from any solver, in this process: polished ants, a stepped cap, or both."""
 
 import dataclasses
 import time
@@ -6,29 +6,61 @@ from collections.abc import Callable
 
 from timberant import settings
 from timberant.problem.problem import Problem
-from timberant.solvers.pareto.front import Front, FrontSolver
+from timberant.solvers.pareto.front import Front, FrontSolver, with_proofs
 from timberant.solvers.pareto.stepping import step_cap
 from timberant.solvers.solver import Solution, Solver, Status
 
 POLISHED = {"iterations": 1000, "cycles": 1, "polish": 600}
 """docs/benchmarks/fronts.md compares these settings with the published ones."""
 ANT_POINTS, STEPPED_POINTS = 60, 10
+_ANCHORS = 3
+"""Points from `exact` in the default front: the two ends, and the middle."""
+
+Tick = Callable[[str], object]
+"""Is told what begins next."""
 
 
 def best_front(
     problem: Problem,
-    solver: Solver,
+    solver: Solver | None,
     points: int | None,
     seed: int,
     time_limit: float,
-    tick: Callable[[int], object] = lambda solves: None,
+    tick: Tick = lambda step: None,
 ) -> Front:
-    """What `timberant front` runs. `points` is the most that the front may have."""
+    """What `timberant front` runs, for at most `points` points. None is the default solver."""
+    if solver is None:
+        return _anchored_front(problem, points or ANT_POINTS, seed, time_limit, tick)
     solver.prepare(problem)
-    if not isinstance(solver, FrontSolver):
-        return _stepped_front(problem, solver, points or STEPPED_POINTS, seed, time_limit, tick)
-    limits = {"points": 1, "capacity": points or ANT_POINTS, "time_limit": time_limit}
-    return settings.replace(solver, POLISHED | limits, "solver").find_front(problem, seed)
+    if isinstance(solver, FrontSolver):
+        return _polished(solver, points or ANT_POINTS, time_limit).find_front(problem, seed)
+    return _stepped_front(problem, solver, points or STEPPED_POINTS, seed, time_limit, tick)
+
+
+def _polished(solver: FrontSolver, points: int, time_limit: float) -> FrontSolver:
+    limits = {"points": 1, "capacity": points, "time_limit": time_limit}
+    return settings.replace(solver, POLISHED | limits, "solver")
+
+
+def _anchored_front(
+    problem: Problem, points: int, seed: int, time_limit: float, tick: Tick
+) -> Front:
+    """`exact` is the better at single plans, above all over several periods; ants fill in."""
+    from timberant.solvers.exact.solver import Exact
+    from timberant.solvers.pareto.solvers import Mmoaco
+
+    exact, ants = Exact(), Mmoaco()
+    exact.prepare(problem)
+    started = time.monotonic()
+    anchors = _stepped_front(problem, exact, min(points, _ANCHORS), seed, time_limit / 2, tick)
+    if anchors.complete:
+        return anchors
+    left = max(time_limit - (time.monotonic() - started), 0.01)
+    tick("filling in with mmoaco")
+    ants.prepare(problem)
+    known = [point.plan for point in anchors.points]
+    front = _polished(ants, points, left).find_front(problem, seed, known)
+    return Front(with_proofs(front.points, [point for point in anchors.points if point.proven]))
 
 
 def _stepped_front(
@@ -37,9 +69,9 @@ def _stepped_front(
     points: int,
     seed: int,
     time_limit: float,
-    tick: Callable[[int], object],
+    tick: Tick,
 ) -> Front:
-    """A solver with a time limit gets a share of the time for each solve. `tick` precedes each."""
+    """A solver with a time limit gets a share of the time for each solve."""
     deadline, solves = time.monotonic() + time_limit, 0
     steps = step_cap(problem, points)
     wave = next(steps)
@@ -55,7 +87,7 @@ def _stepped_front(
                 share = left / 3 if is_end else left * min(1.0, 2 / (len(wave) - done + 1))
                 solver = dataclasses.replace(solver, time_limit=max(share, 0.01))  # type: ignore[type-var]
             solves += 1
-            tick(solves)
+            tick(f"solve {solves}")
             solutions.append(solver.solve(capped, seed))
         try:
             wave = steps.send(solutions)

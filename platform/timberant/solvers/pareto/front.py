@@ -1,6 +1,6 @@
 """A front of plans, and what every solver of fronts is."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, runtime_checkable
 
@@ -39,8 +39,8 @@ class FrontSolver(Protocol):
 
     def prepare(self, problem: Problem) -> None: ...
 
-    def find_front(self, problem: Problem, seed: int) -> Front:
-        """The problem's caps hold, and its goal is ignored."""
+    def find_front(self, problem: Problem, seed: int, known: Sequence[Plan] = ()) -> Front:
+        """The problem's caps hold, and its goal is ignored. Polish starts from `known` too."""
 
 
 def check_objectives(instance: Instance) -> None:
@@ -55,6 +55,15 @@ def check_objectives(instance: Instance) -> None:
             f"a front trades cost against sediment, and no link of {instance.name} has any cost; "
             "find the cleanest plan with `timberant solve --case IV`"
         )
+
+
+def with_proofs(points: Iterable[Point], proofs: Sequence[Point]) -> tuple[Point, ...]:
+    """Each of `proofs` is the cheapest of all plans with as little sediment."""
+
+    def follows(point: Point, proof: Point) -> bool:
+        return all(own * (1 - SAME) <= its for own, its in zip(point[:2], proof[:2], strict=True))
+
+    return tuple(p._replace(proven=any(follows(p, proof) for proof in proofs)) for p in points)
 
 
 def verified(problem: Problem, plans: Iterable[Plan]) -> tuple[Point, ...]:

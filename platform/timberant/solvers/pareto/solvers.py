@@ -1,5 +1,6 @@
 """The solvers `moaco` and `mmoaco`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -66,20 +67,20 @@ class Moaco:
     def prepare(self, problem: Problem) -> None:
         Moaco(iterations=1, cycles=1)._search(problem, 0)
 
-    def find_front(self, problem: Problem, seed: int) -> Front:
-        points = verified(problem, self._search(problem, seed))
+    def find_front(self, problem: Problem, seed: int, known: Sequence[Plan] = ()) -> Front:
+        points = verified(problem, self._search(problem, seed, known))
         return Front(points, limit_hit=len(points) < self.points)
 
     def solve(self, problem: Problem, seed: int) -> Solution:
         """The plan of the front that is best for the problem's goal."""
         return best_solution(problem, self._search(problem, seed), None)
 
-    def _search(self, problem: Problem, seed: int) -> list[Plan]:
+    def _search(self, problem: Problem, seed: int, known: Sequence[Plan] = ()) -> list[Plan]:
         if problem.goal not in self.goals:
             raise InputError("a front has no case V; choose another solver, such as mmas")
         deadline = Deadline.after(self.time_limit)
         share = deadline.share(3 if self.polish else 1)
-        plans = search_levels(problem, self._depth, self.schedule, seed, share)
+        plans = [*known, *search_levels(problem, self._depth, self.schedule, seed, share)]
         if not self.polish:
             return plans
         colony = Colony(problem, self.capacity, seed - 1)

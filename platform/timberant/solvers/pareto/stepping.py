@@ -11,7 +11,7 @@ from collections.abc import Generator, Sequence
 from timberant.problem.cases import Extremes
 from timberant.problem.plan import Evaluation, evaluate
 from timberant.problem.problem import Goal, Problem
-from timberant.solvers.pareto.front import SAME, Front, Point, non_dominated
+from timberant.solvers.pareto.front import Front, Point, non_dominated, with_proofs
 from timberant.solvers.solver import Solution, Status
 
 Steps = Generator[Sequence[Problem], Sequence[Solution], Front]
@@ -92,10 +92,7 @@ class _Log:
         return caps in self._tried or self._is_cleared(math.fsum(caps))
 
     def front(self) -> tuple[Point, ...]:
-        return tuple(
-            point._replace(proven=any(_proves(proof, point) for proof, _ in self._proofs))
-            for point in non_dominated(self._points)
-        )
+        return with_proofs(non_dominated(self._points), [proof for proof, _ in self._proofs])
 
     def gaps(self) -> list[tuple[float, ...]]:
         """Caps just below each point, widest gap first: each finds a point or closes a gap."""
@@ -121,7 +118,3 @@ class _Log:
 
 def _cap_between(dirtier: Point, cleaner: Point) -> float:
     return max(dirtier.sediment * _JUST_BELOW, cleaner.sediment)
-
-
-def _proves(proof: Point, point: Point) -> bool:
-    return point.sediment * (1 - SAME) <= proof.sediment and point.cost * (1 - SAME) <= proof.cost
