@@ -7,6 +7,7 @@ import argparse
 import dataclasses
 import resource
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
@@ -15,32 +16,36 @@ from timberant.problem.cases import problem_for
 from timberant.problem.instance import Links
 from timberant.problem.landscape import Landscape
 from timberant.problem.plan import evaluate
+from timberant.solvers.ants.finish import finish
 from timberant.solvers.catalog import load_solver
 from timberant.solvers.reference import find_extremes
+
+SEED = 1
 
 
 def timed(solver, problem):
     solver.prepare(problem)
     started = time.process_time()
-    solution = solver.solve(problem, 1)
+    solution = solver.solve(problem, SEED)
     return solution, time.process_time() - started
 
 
 def cases(options):
     instance = read_instance("landscape")
-    extremes, is_proven = find_extremes(instance, options.time_limit)
+    with ProcessPoolExecutor(1) as elsewhere:  # so that the peak of memory is the ants' own
+        extremes, is_proven = elsewhere.submit(find_extremes, instance, options.time_limit).result()
     print(f"caps from {'proven' if is_proven else 'unproven'} plans: {extremes}", flush=True)
-    solver = load_solver("acols", iterations=options.iterations)
     for case in options.cases:
         problem = problem_for(instance, case, extremes)
-        solution, seconds = timed(solver, problem)
-        found = evaluate(problem, solution.plan)
+        solution, seconds = timed(load_solver("acols", iterations=options.iterations), problem)
+        found, started = evaluate(problem, solution.plan), time.process_time()
+        improved = evaluate(problem, finish(problem, solution, SEED).plan)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         print(
-            f"{case}: cost {found.cost:,.0f}, sediment {found.sediment:,.1f} of "
-            f"{sum(problem.caps):,.1f}, excess {found.excess:.2f}; {solution.iterations:,} plans, "
-            f"{seconds:.1f} s, {peak:.0f} MB at most; first and last gain {solution.trace[:1]} "
-            f"{solution.trace[-1:]}",
+            f"{case}: cost {found.cost:,.0f}, sediment {found.sediment:,.1f}, excess "
+            f"{found.excess:.2f}; {solution.iterations:,} plans in {seconds:.1f} s, the first "
+            f"feasible {solution.trace[:1]}; improved to {improved.objective:,.1f} in "
+            f"{time.process_time() - started:.1f} s; {peak:.0f} MB at most",
             flush=True,
         )
 
@@ -63,22 +68,19 @@ def scaling(options):
     networks = {
         "landscape": usual,
         "side 60": Landscape(side=60).generate(),
-        "side 90": large,
         "and a forest at the end of a road": beside(usual, large, 1),
         "and a forest on a loop": beside(usual, large, 2),
     }
-    print("network, links, links on the routes of each period and mill, ms a plan, ns a route link")
+    print("network, links, links on routes (by period and mill), ms a plan: early, late")
     for name, instance in networks.items():
-        solver = load_solver("mmas", iterations=options.plans, restart_after=1000)
-        solution, seconds = timed(solver, problem_for(instance, "I"))
-        hauls = zip(instance.sales.period.tolist(), instance.sales.mill.tolist(), strict=True)
-        routes = zip(hauls, solution.plan.routes, strict=True)
-        used = len({(haul, link) for haul, route in routes for link in route})
-        each = seconds / solution.iterations
-        print(
-            f"{name}, {len(instance.links)}, {used}, {1e3 * each:.2f}, {1e9 * each / used:.0f}",
-            flush=True,
-        )
+        problem, plans = problem_for(instance, "I"), options.plans
+        _, early = timed(load_solver("mmas", iterations=plans), problem)
+        solution, both = timed(load_solver("mmas", iterations=3 * plans), problem)
+        sales = instance.sales
+        routes = zip(sales.period.tolist(), sales.mill.tolist(), solution.plan.routes, strict=True)
+        used = len({(period, mill, link) for period, mill, route in routes for link in route})
+        figures = (f"{1e3 * each / plans:.2f}" for each in (early, (both - early) / 2))
+        print(name, len(instance.links), used, *figures, sep=", ", flush=True)
 
 
 if __name__ == "__main__":
@@ -89,6 +91,6 @@ if __name__ == "__main__":
     parser.add_argument(
         "--time-limit", type=float, default=60, help="for each plan behind the caps"
     )
-    parser.add_argument("--plans", type=int, default=2000, help="for scaling")
+    parser.add_argument("--plans", type=int, default=1000, help="that count as early")
     options = parser.parse_args()
     {"cases": cases, "scaling": scaling}[options.what](options)

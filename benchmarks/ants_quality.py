@@ -14,9 +14,12 @@ from tests.tuning.tables import drive, method
 from timberant.engine.runner import Runner
 from timberant.files.instances import read_instance
 from timberant.problem.cases import problem_for
+from timberant.problem.grid import Grid
 from timberant.shipped import shipped_folder
 from timberant.solvers.catalog import load_solver
+from timberant.solvers.reference import find_extremes
 from timberant.study.forest_target import ForestTarget
+from timberant.study.panel import PanelTarget
 from timberant.target import Request
 
 FRESH = 2**31
@@ -48,15 +51,16 @@ def gaps(options):
 
 
 def tune(options):
-    """As in the papers, on one grid; but by a race of short runs."""
+    """A race on ten other grids, which the benchmark's ten have no part in."""
     solver = load_solver("acols", iterations=options.iterations)
+    instances = [Grid(seed=seed).generate() for seed in range(101, 111)]
+    extremes = [find_extremes(instance, 120)[0] for instance in instances]
     for case in options.cases:
-        bench = Bench("grid01", case, solver, 1)
-        search = bench.search(method("race", budget=options.budget), "acols")
-        gap = bench.gap(search.result.mean_objective)
-        print(
-            case, dict(search.result.parameters), f"{gap:.2f}% {search.seconds:.0f} s", flush=True
-        )
+        problems = map(problem_for, instances, [case] * len(instances), extremes)
+        members = tuple(("", ForestTarget((problem,), solver, "")) for problem in problems)
+        run = Runner(PanelTarget(members, ())).perform
+        result = drive(method("race", budget=options.budget), run, "acols", levels=1).result
+        print(case, dict(result.parameters), f"{result.efforts[0].cpu_seconds:.0f} s", flush=True)
 
 
 def path(options):
