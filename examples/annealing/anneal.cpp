@@ -23,7 +23,8 @@ int main(int argc, char** argv) {
         std::cerr << "the instance must list at least four cities\n";
         return 1;
     }
-    std::map<std::string, std::string> option;
+    std::map<std::string, std::string> option{
+        {"--temperature", "1"}, {"--cooling", "linear"}, {"--reach", "50"}};
     for (int i = 5; i + 1 < argc; i += 2) option[argv[i]] = argv[i + 1];
     const double start = std::stod(option.at("--temperature"));
     const bool geometric = option.at("--cooling") == "geometric";

@@ -1,5 +1,6 @@
 """`solver=command`: a program that speaks irace's or ParamILS's protocol."""
 
+import os
 import re
 import shlex
 import shutil
@@ -50,15 +51,16 @@ class Command:
         name, *rest = self._words()
         if not (found := shutil.which(Path(name).expanduser() if name[:2] == "~/" else name)):
             raise InputError(f"solver.command: {_why_not_found(name)}")
-        files = [Pinned.of(found, "solver.command")]
+        code = found
         if _INTERPRETER.fullmatch(Path(name).name):
-            # Only the script: a later argument may well be a log, which every run changes.
-            scripts = [word for word in rest if len(word) < 256 and Path(word).is_file()]
-            files += [Pinned.of(script, "solver.command") for script in scripts[:1]]
+            # Only the script: the interpreter may differ from node to node, and a later argument
+            # may well be a log, which every run changes.
+            code = next((word for word in rest if os.path.isfile(word)), found)  # noqa: PTH113
+        files = [Pinned.of(code, "solver.command")]
         files += [Pinned.of(path, "solver.files") for path in paths_of(self.files, "solver.files")]
         cutoff = self.cutoff_time or self.timeout or float(NO_LIMIT)
         return Program(
-            (str(files[0].path), *rest),
+            (str(Path(found).absolute()), *rest),
             Path.cwd(),
             tuple(files),
             self.timeout,

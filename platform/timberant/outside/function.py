@@ -50,7 +50,7 @@ class Function:
         folder, names = Path.cwd(), (config["_target_"], config.get("coarsen"))
         files = []
         for dotted in filter(None, names):
-            if not callable(find(dotted, folder)):
+            if not callable(found := find(dotted, folder)) or inspect.isclass(found):
                 raise InputError(f"{dotted} is not a function")
             if source := getattr(sys.modules[dotted.rpartition(".")[0]], "__file__", None):
                 files.append(Pinned.of(source, dotted))

@@ -26,8 +26,9 @@ class Irace:
     def arguments(
         self, instance: Input, parameters: Parameters, seed: int, space: Mapping[str, Parameter]
     ) -> list[str]:
-        # Runners name their files after the configuration, so it gets the same id everywhere.
-        digest = hashlib.sha256(repr(parameters).encode()).digest()
+        # Runners name their scratch files after the two ids and the seed, so no two runs that
+        # may be under way at once can share all three.
+        digest = hashlib.sha256(repr((instance.arena, parameters)).encode()).digest()
         configuration = 1 + int.from_bytes(digest[:8]) % (2**31 - 1)
         words = [*map(str, (configuration, instance.number, seed, instance.content))]
         words += instance.text.split()

@@ -20,6 +20,8 @@ class Input(NamedTuple):
     """Its place in the study's list, from 1."""
     text: str
     """What follows its path in a file that lists instances."""
+    arena: str = ""
+    """Tells its list and level from the others of a sweep, whose numbers and seeds are the same."""
 
 
 class OutsideSolver(Protocol):

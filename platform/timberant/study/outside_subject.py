@@ -27,7 +27,7 @@ NO_INSTANCE = Listed("none")
 def is_outside(config: Json) -> bool:
     """Our own solvers are classes, and so is `Command`."""
     kind = find(config["_target_"], Path.cwd())
-    return kind is Command or not inspect.isclass(kind)
+    return kind is Command or config["name"] == "python" or not inspect.isclass(kind)
 
 
 @dataclass(frozen=True)
@@ -80,16 +80,30 @@ class OutsideSubject:
 
     @classmethod
     def of(
-        cls, outsider: Outsider, listed: Listed, label: str, number: int, is_test: bool
+        cls,
+        outsider: Outsider,
+        listed: Listed,
+        label: str,
+        number: int,
+        is_test: bool,
+        company: str,
     ) -> "OutsideSubject":
+        """`company` is a digest of the lists that it stands in."""
         labels = (label, NO_CASE, outsider.name)
         if listed is NO_INSTANCE:
             return cls(labels, outsider, (Input(None, None, number, ""),))
-        files = [Pinned.of(listed.source, "test.instances" if is_test else "instance")]
+        role = "test.instances" if is_test else "instance"
+        if outsider.is_function and not is_test:
+            role += " (a file, or null for none)"
+        files = [Pinned.of(listed.source, role)]
         for level in map(Path, () if is_test else outsider.coarser):
             path = level / files[0].path.name if level.expanduser().is_dir() else level
             files.append(Pinned.of(path, "solver.coarser"))
-        inputs = tuple(Input(str(file.path), file, number, listed.text) for file in files)
+        arena = digest(company, outsider.name, outsider.settings, outsider.wording)
+        inputs = tuple(
+            Input(str(file.path), file, number, listed.text, f"{arena}/{level}")
+            for level, file in enumerate(files)
+        )
         return cls(labels, outsider, inputs)
 
     @property

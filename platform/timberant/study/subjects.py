@@ -2,13 +2,14 @@
 
 import functools
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from timberant.errors import InputError
 from timberant.files.instances import read_instance
 from timberant.study.config import Cell
+from timberant.study.fingerprints import digest
 from timberant.study.forest_subject import ForestSubject
 from timberant.study.front_subject import FrontSubject, finds_fronts
 from timberant.study.instance_lists import Listed, list_instances, list_label
@@ -33,10 +34,7 @@ class Subjects:
 
     def of(self, cell: Cell, space: Space) -> Subject:
         lists = self.lists(cell)
-        members = [
-            self._member(cell, space, listed, place + 1, place >= len(lists.training))
-            for place, listed in enumerate(lists.training + lists.testing)
-        ]
+        members = list(self._members(cell, space, lists))
         new, count = members[0], len(lists.training)
         if len(members) > 1:
             labels = [member.labels[0] for member in members[:count]]
@@ -66,14 +64,23 @@ class Subjects:
                     raise InputError(f"solver.coarser: for a list, {level} must be a folder")
         return Lists(training, testing)
 
-    def _member(
-        self, cell: Cell, space: Space, listed: Listed, number: int, is_test: bool
-    ) -> Subject:
+    def _members(self, cell: Cell, space: Space, lists: Lists) -> Iterator[Subject]:
+        everyone = lists.training + lists.testing
+        labels = [self._label(cell, listed) for listed in everyone]
+        company = digest(labels, len(lists.training))
+        for number, (listed, label) in enumerate(zip(everyone, labels, strict=True), 1):
+            if is_outside(cell.solver):
+                outsider, is_test = self._outsider(cell, space), number > len(lists.training)
+                yield OutsideSubject.of(outsider, listed, label, number, is_test, company)
+            else:
+                yield self._forest(cell, space, listed, label)
+
+    def _label(self, cell: Cell, listed: Listed) -> str:
+        """An instance goes by its name, unless another in the sweep has the same."""
         name = self._name(cell, listed)
-        # An instance goes by its name, unless another in the sweep has the same.
-        label = name if len(self._sources[name]) == 1 else " ".join(listed).strip()
-        if is_outside(cell.solver):
-            return OutsideSubject.of(self._outsider(cell, space), listed, label, number, is_test)
+        return name if len(self._sources[name]) == 1 else " ".join(listed).strip()
+
+    def _forest(self, cell: Cell, space: Space, listed: Listed, label: str) -> Subject:
         instance = self._read_instance(listed.source, cell.discount_rate, cell.reading)
         kind = FrontSubject if finds_fronts(cell.solver) else ForestSubject
         return kind.of(cell, instance, label, space.names)
