@@ -30,7 +30,7 @@ class Arcs(NamedTuple):
         return arcs.select(np.lexsort((arcs.link, arcs.tail)))
 
     def select(self, which: Flags | Numbers) -> "Arcs":
-        return Arcs(*(column[which] for column in self))
+        return Arcs(self.tail[which], self.head[which], self.link[which], self.is_forward[which])
 
 
 def blocks(arcs: Arcs) -> Numbers:

@@ -103,15 +103,6 @@ def enter_routes(
 
 
 @kernel(inline=True)
-def copy_plan(original: Books, books: Books) -> None:
-    """Replace all routes. `balance` must follow."""
-    for arc in range(len(books.in_plan)):
-        books.in_plan[arc] = original.in_plan[arc]
-    for haul in range(len(books.hauling)):
-        books.hauling[haul] = original.hauling[haul]
-
-
-@kernel(inline=True)
 def copy_haul(roads: Roads, haul: int, original: Books, books: Books) -> None:
     """Replace a haul's routes. `balance` must follow."""
     for arc in arcs_of(roads, haul):

@@ -29,19 +29,19 @@ def load(values: Amounts, first: int, end: int) -> Lanes:
     return np.append(values[first:end], np.zeros(LANES))[:LANES]
 
 
-def gather(values: Amounts, table: NDArray[np.uint32], row: int) -> Lanes:
+def gather(values: Amounts, table: NDArray[np.uint32], row: np.uint32) -> Lanes:
     """The values at the places that a row of a flat table lists."""
     return values[table[LANES * row :][:LANES]]
 
 
 def without(
-    lanes: Lanes, marks: NDArray[Any], table: NDArray[np.uint32], row: int, mark: int
+    lanes: Lanes, marks: NDArray[Any], table: NDArray[np.uint32], row: np.uint32, mark: int
 ) -> Lanes:
     """Zero in each lane whose place bears the mark."""
     return np.where(gather(marks, table, row) == mark, 0.0, lanes)
 
 
-def count_up_to(table: NDArray[np.int32], row: int, limit: int) -> int:
+def count_up_to(table: NDArray[np.int32], row: np.uint32, limit: int) -> int:
     return int((table[row] <= limit).sum())
 
 
