@@ -13,6 +13,7 @@ from scipy import stats
 
 from tests.tuning.tables import bowl, distance, drive, method, noise, outcome
 from timberant.tuning.friedman import friedman, ranks
+from timberant.tuning.search import Rescoring
 from timberant.tuning.space_yaml import read_yaml
 from timberant.tuning.surrogate import Surrogate
 
@@ -92,6 +93,22 @@ def test_it_beats_random_sampling_with_a_third_of_the_runs_on_instances_of_any_s
         return statistics.mean(distance(trace.result.parameters) for trace in traces)
 
     assert miss(method("race", budget=150)) < 0.7 * miss(method("random", budget=450))
+
+
+def test_on_a_list_it_tunes_to_the_whole_and_not_to_a_few_instances():
+    chance = random.Random(0)
+    optima = [[chance.gauss(0.5, 0.25) for _ in range(3)] for _ in range(30)]
+    centre = list(map(statistics.mean, zip(*optima, strict=True)))
+
+    def squares(point, optimum):
+        return math.dist(dict(point).values(), optimum) ** 2
+
+    def miss(searcher):
+        table = lambda r: outcome(squares(r.parameters, optima[r.seed % 30]))  # noqa: E731
+        traces = (drive(searcher, table, RANGES, 1, 1, n, Rescoring(0, 30)) for n in range(12))
+        return statistics.mean(squares(trace.result.parameters, centre) for trace in traces)
+
+    assert miss(method("race", budget=400)) < 0.7 * miss(method("race", budget=400, first_test=2))
 
 
 def test_levels_are_raced_from_the_coarsest_and_hand_on_their_best():

@@ -14,9 +14,6 @@ from timberant.tuning.offspring import newcomers
 from timberant.tuning.search import Assignment, Method, Search
 from timberant.tuning.surrogate import Records, Surrogate
 
-RUNS_PER_DEPTH = 100
-"""For each elite. A race with fewer learns more from many candidates than from repeating them."""
-
 
 @dataclass(frozen=True)
 class Race(Method):
@@ -79,8 +76,19 @@ class Race(Method):
         size = 2 + int(math.log2(max(1, len(assignment.space.parameters))))
         coarse = [max(1, size // assignment.levels)] * (assignment.levels - 1)
         races = [max(2, size - 1) if coarse else size, *coarse]
-        depth = self.budget // (sum(races) * size * RUNS_PER_DEPTH)
-        return size, races, Rules(self.runs, self.first_test or min(5, 2 + depth), self.confidence)
+        first_test = self.first_test or _first_test(
+            self.budget // (sum(races) * size), assignment.rescoring.training_instances
+        )
+        return size, races, Rules(self.runs, first_test, self.confidence)
+
+
+def _first_test(runs_per_elite: int, instances: int) -> int:
+    """A small race learns more from many candidates than from repeating them.
+
+    On a list it must still meet enough instances, or it would tune to the few that it saw.
+    """
+    against_noise = min(5, 2 + runs_per_elite // 100)
+    return max(against_noise, min(instances, 10, max(5, runs_per_elite // 5)))
 
 
 def _room(rules: Rules, runs: int, done: int, elites: list[Parameters], records: Records) -> int:

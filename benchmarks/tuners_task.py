@@ -1,0 +1,68 @@
+"""What every tuner is set in tuners.py: MMAS on a capped grid, over the ranges of grid4000."""
+
+import functools
+import itertools
+import time
+
+from tests.solvers.ants.known import known
+from timberant.problem import cases
+from timberant.problem.coarsening import coarsen
+from timberant.solvers.catalog import load_solver
+from timberant.solvers.reference import find_extremes
+from timberant.study.forest_target import ForestTarget
+from timberant.target import Request
+from timberant.tuning.chance import first_fresh_seed
+
+RANGES = {"alpha": (0.05, 1.0), "beta": (0.05, 1.0), "rho": (0.1, 1.0)}
+LEVELS = 3
+INFEASIBLE_GAP = 200.0
+"""What a run that breaks its cap counts as: the peers take one number, and so does the score."""
+
+
+@functools.cache
+def _coarse_levels(name):
+    """Each with the extremes from which its caps follow."""
+    problem, _ = known(name, "II")
+    instances = [problem.instance]
+    for _ in range(1, LEVELS):
+        instances.append(coarsen(instances[-1], problem.goal).instance)
+    return [(each, find_extremes(each, 120)[0]) for each in instances[1:]]
+
+
+class Task:
+    def __init__(self, name, case, iterations):
+        original, self.optimum = known(name, case)
+        coarse = [cases.problem_for(each, case, ends) for each, ends in _coarse_levels(name)]
+        solver = load_solver("mmas", iterations=iterations)
+        self.target = ForestTarget((original, *coarse), solver, "mmas")
+        self.cpu_seconds, self.runs = 0.0, 0
+        """Of all runs so far."""
+        for level in range(LEVELS):
+            self.target.prepare(level)
+        self.prices = self._prices()
+
+    def _prices(self):
+        """The CPU of a run on each level, as a share of that on the original."""
+        seconds = [0.0] * LEVELS
+        for seed, level in itertools.product(range(30), range(LEVELS)):
+            started = time.process_time()
+            self.target.run(Request(level, (), seed))
+            seconds[level] += time.process_time() - started
+        return [each / seconds[0] for each in seconds]
+
+    def run(self, request):
+        started = time.process_time()
+        outcome = self.target.run(request)
+        self.cpu_seconds += time.process_time() - started
+        self.runs += 1
+        return outcome
+
+    def gap(self, values, seed):
+        """Of one run on the original problem, in percent of the optimum."""
+        outcome = self.run(Request(0, tuple((name, values[name]) for name in RANGES), seed))
+        return 100 * (outcome.cost / self.optimum - 1) if outcome.feasible else INFEASIBLE_GAP
+
+    def fresh_gaps(self, values, replicate, runs):
+        """All winners of one replicate meet the same seeds."""
+        first = first_fresh_seed(0, replicate)
+        return [self.gap(values, first + index) for index in range(runs)]
