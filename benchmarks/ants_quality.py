@@ -4,6 +4,7 @@ python -m benchmarks.ants_quality gaps SOLVER [KEY=VALUE...] [--tuned] | tune CA
 """
 
 import argparse
+import math
 from collections import Counter
 from statistics import mean
 
@@ -15,7 +16,6 @@ from timberant.engine.runner import Runner
 from timberant.files.instances import read_instance
 from timberant.problem.cases import problem_for
 from timberant.problem.grid import Grid
-from timberant.shipped import shipped_folder
 from timberant.solvers.catalog import load_solver
 from timberant.solvers.reference import find_extremes
 from timberant.study.forest_target import ForestTarget
@@ -24,28 +24,34 @@ from timberant.target import Request
 
 FRESH = 2**31
 """No search uses a seed from here on."""
+TUNED = {
+    "I": {"alpha": 0.55, "beta": 0.7, "rho": 0.0, "lambda": 0.9},
+    "II": {"alpha": 0.65, "beta": 0.6, "rho": 0.0, "lambda": 1.0},
+    "III": {"alpha": 0.6, "beta": 0.35, "rho": 0.45, "lambda": 0.5},
+    "IV": {"alpha": 0.65, "beta": 0.8, "rho": 0.0, "lambda": 0.0},
+}
 
 
 def gaps(options):
     settings = {
         key: yaml.safe_load(value) for key, value in (s.split("=") for s in options.settings)
     }
-    tuned = yaml.safe_load((shipped_folder("jobs") / "acols.yaml").read_text())["tuned"]
     names = ["periods01", "periods02"] if options.periods else GRIDS
-    print("case  mean gap %  worst %  optimal  runs  s a run")
+    print("case  mean gap %  worst %  optimal  runs  s a run  best of the seeds, mean gap %")
     for case in options.cases:
-        solver = load_solver(options.solver, **(tuned[case] if options.tuned else {}) | settings)
+        solver = load_solver(options.solver, **(TUNED[case] if options.tuned else {}) | settings)
         found, seconds = [], []
         for name in names:
             bench = Bench(name, case, solver, 1)
             for seed in range(options.seeds):
                 outcome = bench.run(Request(0, (), FRESH + seed))
-                assert outcome.feasible, outcome
-                found.append(bench.gap(outcome.objective))
+                assert not outcome.error, outcome.error
+                found.append(bench.gap(outcome.objective) if outcome.feasible else math.inf)
                 seconds.append(outcome.cpu_seconds)
+        best = mean(min(found[at:][: options.seeds]) for at in range(0, len(found), options.seeds))
         print(
             f"{case:<4}{mean(found):>12.3f}{max(found):>9.2f}{sum(gap < 1e-4 for gap in found):>9}"
-            f"{len(found):>6}{mean(seconds):>9.3f}",
+            f"{len(found):>6}{mean(seconds):>9.3f}{best:>9.3f}",
             flush=True,
         )
 
@@ -81,7 +87,7 @@ if __name__ == "__main__":
     parser.add_argument("settings", nargs="*")
     parser.add_argument("--cases", nargs="+", default=["I", "II", "III", "IV"])
     parser.add_argument("--seeds", type=int, default=2)
-    parser.add_argument("--tuned", action="store_true", help="with the values of jobs/acols.yaml")
+    parser.add_argument("--tuned", action="store_true", help="with the values that `tune` found")
     parser.add_argument("--periods", action="store_true", help="on periods01 and periods02")
     parser.add_argument("--budget", type=int, default=300)
     parser.add_argument("--iterations", type=int, default=1000, help="while tuning")
