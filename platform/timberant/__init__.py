@@ -8,6 +8,7 @@ _EXPORTS = {
     "from_networkx": "timberant.files.graphs",
     "load_study": "timberant.analysis.frames",
     "read_instance": "timberant.files.instances",
+    "solve": "timberant.planning.solving",
     "to_networkx": "timberant.files.graphs",
 }
 

@@ -20,6 +20,7 @@ COMMANDS = {
     "report": "write a study's report as one HTML file",
     "anova": "run ANOVA and Tukey on any tidy table",
     "solve": "find a plan for one instance",
+    "check": "verify and price a plan from any source",
     "front": "trade cost against sediment on one instance",
     "inspect": "describe an instance and list its problems",
     "import": "make an instance of GIS layers",

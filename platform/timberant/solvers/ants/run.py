@@ -1,5 +1,8 @@
 """One run of the colony on a problem, from Python's side."""
 
+import math
+import time
+
 import numpy as np
 
 from timberant.problem.instance import Amounts
@@ -8,25 +11,39 @@ from timberant.problem.problem import Problem
 from timberant.solvers.ants.colony import advance
 from timberant.solvers.ants.ground import ground_of
 from timberant.solvers.ants.state import Rules, new_colony
-from timberant.solvers.solver import Solution, Status
+from timberant.solvers.shortest_paths import best_solution
+from timberant.solvers.solver import Interrupted, Solution, Status
 
 _ARCS_PER_SLICE = 10_000_000
 """Compiled code cannot be interrupted, so it returns to Python about ten times a second."""
 
 
 def run_colony(
-    problem: Problem, rules: Rules, seed: int, boost: Amounts | None = None
+    problem: Problem,
+    rules: Rules,
+    seed: int,
+    boost: Amounts | None = None,
+    seconds: float = math.inf,
 ) -> tuple[Solution, list[Plan]]:
     """Also returns the plans that equal the best, which only a guided run collects."""
+    end = time.monotonic() + seconds
     ground = ground_of(problem)
     terrain = ground.terrain
     colony = new_colony(terrain, rules, seed, boost)
     iterations = 1 + _ARCS_PER_SLICE // (1 + len(terrain.roads.link))
     rows = np.empty((256, 2))
     trace: list[tuple[int, float]] = []
-    while not colony.progress["done"]:
-        filled = advance(terrain, rules, colony, iterations, rows)
-        trace += [(int(iteration), loss) for iteration, loss in rows[:filled].tolist()]
+    try:
+        while not colony.progress["done"]:
+            filled = advance(terrain, rules, colony, iterations, rows)
+            trace += [(int(iteration), loss) for iteration, loss in rows[:filled].tolist()]
+            if time.monotonic() > end:
+                break
+    except KeyboardInterrupt:
+        if not colony.progress["iteration"]:
+            raise
+        plan = ground.plan(colony.best.in_plan)
+        raise Interrupted(best_solution(problem, [plan], None)) from None
     if terrain.wants_longest_path:
         trace = [(iteration, len(terrain.roads.supply) - loss) for iteration, loss in trace]
     solution = Solution(

@@ -49,8 +49,8 @@ class AntSolver:
         if self.improve:
             compile_moves()
 
-    def solve(self, problem: Problem, seed: int) -> Solution:
-        return self._run(problem, self.rules(problem), seed)[0]
+    def solve(self, problem: Problem, seed: int, seconds: float = math.inf) -> Solution:
+        return self._run(problem, self.rules(problem), seed, seconds=seconds)[0]
 
     def solve_guided(
         self,
@@ -86,9 +86,14 @@ class AntSolver:
         )
 
     def _run(
-        self, problem: Problem, rules: Rules, seed: int, boost: Amounts | None = None
+        self,
+        problem: Problem,
+        rules: Rules,
+        seed: int,
+        boost: Amounts | None = None,
+        seconds: float = math.inf,
     ) -> tuple[Solution, list[Plan]]:
-        solution, equals = run_colony(problem, rules, seed, boost)
+        solution, equals = run_colony(problem, rules, seed, boost, seconds)
         finished = finish(problem, solution, seed) if self.improve else solution
         return finished, equals if finished is solution else []
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from timberant.problem.instance import Amounts, Indices
 from timberant.solvers.compiled import kernel
 from timberant.solvers.exact.core import Core, Flag
-from timberant.solvers.exact.dijkstra import Heap, drop_first, new_heap, push, search
+from timberant.solvers.exact.dijkstra import Heap, drop_first, new_heap, push, search, signed
 from timberant.solvers.exact.prices import (
     Prices,
     allowance,
@@ -28,7 +28,7 @@ _GROWTH = 0.08
 
 def ascend(core: Core, prices: Prices, stop: Flag) -> float:
     """Raise the prices from nothing, under the present tolls. The bound holds even if stopped."""
-    prices.count[:], prices.paid[:] = 0, 0.0
+    prices.size[:], prices.paid[:] = 0, 0.0
     set_slack(core, prices, 0, len(core.fixed))
     reach = core.weight * core.to_mill[core.group, core.source]
     is_growing = np.zeros(core.to_mill.shape, bool)
@@ -53,9 +53,9 @@ def _ascend(
     for lot in range(len(reach)):
         size = push(queue, size, 0.0, lot)
     while size and not stop[0]:
-        lot = np.int64(queue.item[1])
+        lot = signed(queue.item[1])
         size = drop_first(queue, size)
-        group, source, mill = core.group[lot], np.int64(core.source[lot]), np.int64(core.mill[lot])
+        group, source, mill = core.group[lot], signed(core.source[lot]), signed(core.mill[lot])
         take_up(prices, prices.price, lot)
         lengths = lengths_for(core, prices, lot, prices.slack[group])
         level = reach[lot] * (1 + 1e-12)
@@ -81,7 +81,7 @@ def _pay(core: Core, prices: Prices, place: Indices, lot: int, radius: float) ->
     """Make every way out of the ball cost `radius`. Returns how many arcs leave it."""
     walk, group, weight = prices.walk, core.group[lot], core.weight[lot]
     ahead, cut = core.to_mill[group], 0
-    for spot in range(prices.count[lot]):
+    for spot in range(prices.size[lot]):
         place[prices.arc[lot, spot]] = spot
     for node in walk.touched[: walk.tally[0]]:
         if not walk.is_settled[node]:
@@ -94,14 +94,14 @@ def _pay(core: Core, prices: Prices, place: Indices, lot: int, radius: float) ->
             price = min(walk.distance[far], radius - weight * ahead[far]) - walk.distance[node]
             rise = price - weight * core.haul[arc >> 1] - prices.own[arc]
             if rise > 1e-14 * radius:
-                if place[arc] < 0 and prices.count[lot] < prices.arc.shape[1]:
-                    place[arc] = prices.count[lot]
+                if place[arc] < 0 and prices.size[lot] < prices.arc.shape[1]:
+                    place[arc] = prices.size[lot]
                     prices.arc[lot, place[arc]] = arc
-                    prices.count[lot] += 1
+                    prices.size[lot] += 1
                 if place[arc] >= 0:
                     prices.price[lot, place[arc]] = prices.own[arc] + rise
                 prices.paid[group, arc] += rise
-                set_slack(core, prices, np.int64(arc >> 1), np.int64(arc >> 1) + 1)
-    for spot in range(prices.count[lot]):
+                set_slack(core, prices, signed(arc >> 1), signed(arc >> 1) + 1)
+    for spot in range(prices.size[lot]):
         place[prices.arc[lot, spot]] = -1
     return cut

@@ -71,12 +71,21 @@ def make_core(links: Links, lots: Lots, piece: Indices, discount: Amounts, cap: 
         for mill in np.unique(lots.mill[group == number]).tolist():
             least_haul(into, haul, mill, walk, row)
     return Core(
-        *(head, out, into, np.array(links.fixed_cost), haul, np.array(links.sediment)),
-        *(np.append(discount, 0.0), np.array(cap)),
-        np.searchsorted(period, np.arange(len(cap) + 1)).astype(np.uint32),
-        *(period.astype(np.uint32), to_mill),
-        *(column.astype(np.uint32) for column in (group, lots.node, lots.mill)),
-        lots.volume * discount[lots.period],
+        head=head,
+        out=out,
+        into=into,
+        fixed=np.array(links.fixed_cost),
+        haul=haul,
+        sediment=np.array(links.sediment),
+        discount=np.append(discount, 0.0),
+        cap=np.array(cap),
+        first_group=np.searchsorted(period, np.arange(len(cap) + 1)).astype(np.uint32),
+        period=period.astype(np.uint32),
+        to_mill=to_mill,
+        group=group.astype(np.uint32),
+        source=lots.node.astype(np.uint32),
+        mill=lots.mill.astype(np.uint32),
+        weight=lots.volume * discount[lots.period],
     )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 _GRACE = 0.25
 """Seconds that stopped work gets to hand in what it has."""
 _TICK = 0.5
+_THREAD = "timberant-exact"
 
 
 class StoppedError(Exception):
@@ -47,7 +48,7 @@ class Deadline:
                 done.set()
 
         try:
-            threading.Thread(target=guarded, name="timberant-exact").start()
+            threading.Thread(target=guarded, name=_THREAD).start()
             while not done.wait(min(self.seconds_left(), _TICK)) and self.seconds_left():
                 tick()
         finally:
@@ -55,3 +56,8 @@ class Deadline:
             done.wait(_GRACE)
         if errors:
             raise errors[0]
+
+
+def has_stragglers() -> bool:
+    """Whether stopped work still runs, as HiGHS does until it has solved its first LP."""
+    return any(thread.name == _THREAD for thread in threading.enumerate())

@@ -1,7 +1,8 @@
 """The one shortest-path search behind the bounds, and the heap that the moves share with it."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,10 @@ Numbers = NDArray[np.uint32]
 """Unsigned, so that numba does not test each index for being negative."""
 
 NO_NODE = -1
+
+signed = cast(Callable[[Any], int], np.int64)
+"""For arguments, as numba compiles a kernel anew for each type of whole number."""
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 
 class Adjacency(NamedTuple):
@@ -67,9 +72,9 @@ def new_walk(nodes: int, arcs: int) -> Walk:
 @kernel(inline=True)
 def push(heap: Heap, size: int, key: float, item: int) -> int:
     """Returns the new size."""
-    place = np.uint32(size + 1)
-    while place > 1 and heap.key[np.uint32(place >> 1)] > key:
-        above = np.uint32(place >> 1)
+    place = unsigned(size + 1)
+    while place > 1 and heap.key[unsigned(place >> 1)] > key:
+        above = unsigned(place >> 1)
         heap.key[place], heap.item[place] = heap.key[above], heap.item[above]
         place = above
     heap.key[place], heap.item[place] = key, item
@@ -79,15 +84,15 @@ def push(heap: Heap, size: int, key: float, item: int) -> int:
 @kernel(inline=True)
 def drop_first(heap: Heap, size: int) -> int:
     """Returns the new size."""
-    last = np.uint32(size)
+    last = unsigned(size)
     key, item = heap.key[last], heap.item[last]
-    place, below = np.uint32(1), np.uint32(2)
+    place, below = unsigned(1), unsigned(2)
     while below < last:
-        below = np.uint32(below + (heap.key[np.uint32(below + 1)] < heap.key[below]))
+        below = unsigned(below + (heap.key[unsigned(below + 1)] < heap.key[below]))
         if heap.key[below] >= key:
             break
         heap.key[place], heap.item[place] = heap.key[below], heap.item[below]
-        place, below = below, np.uint32(2 * below)
+        place, below = below, unsigned(2 * below)
     heap.key[place], heap.item[place] = key, item
     return size - 1
 
@@ -143,9 +148,9 @@ def search(
         walk.tally[1] += last - first
         here = walk.distance[node]
         for place in range(first, last):
-            arc, far = ways.arc[np.uint32(place)], ways.far[np.uint32(place)]
+            arc, far = ways.arc[unsigned(place)], ways.far[unsigned(place)]
             if lengths.is_open[arc] and not walk.is_settled[far]:
-                haul = lengths.weight * lengths.haul[np.uint32(arc >> 1)]
+                haul = lengths.weight * lengths.haul[unsigned(arc >> 1)]
                 distance = here + haul + lengths.own[arc] + lengths.shared[arc]
                 if distance < walk.distance[far]:
                     ahead = lengths.ahead[far]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from timberant.problem.instance import Amounts, Indices
 from timberant.solvers.compiled import kernel
 from timberant.solvers.exact.core import Core
+from timberant.solvers.exact.dijkstra import signed, unsigned
 
 LOOSE = -1
 """In the place of an arc: the node's subtree has no way to its mill yet."""
@@ -42,9 +43,15 @@ def new_forest(core: Core) -> Forest:
     onward[core.group, core.mill] = AT_MILL
     lots[core.group, core.source], load[core.group, core.source] = 1, core.weight
     return Forest(
-        *(onward, lots, load, np.zeros((periods, links), np.int32)),
-        *(np.full(links, periods, np.int32), np.zeros(periods), np.zeros(1)),
-        *(np.zeros((4 * shape[1] + 4096, 3), np.int32), np.zeros(1, np.int64)),
+        onward=onward,
+        lots=lots,
+        load=load,
+        users=np.zeros((periods, links), np.int32),
+        built=np.full(links, periods, np.int32),
+        shed=np.zeros(periods),
+        cost=np.zeros(1),
+        log=np.zeros((4 * shape[1] + 4096, 3), np.int32),
+        logged=np.zeros(1, np.int64),
     )
 
 
@@ -55,14 +62,14 @@ def redirect(core: Core, forest: Forest, group: int, node: int, arc: int) -> Non
     forest.log[row, 0], forest.log[row, 1] = group, node
     forest.log[row, 2] = forest.onward[group, node]
     forest.logged[0] += 1
-    _turn(core, forest, np.int64(group), np.int64(node), np.int64(arc))
+    _turn(core, forest, signed(group), signed(node), signed(arc))
 
 
 @kernel(inline=True)
 def undo(core: Core, forest: Forest) -> None:
     log = forest.log
     for row in range(forest.logged[0] - 1, -1, -1):
-        _turn(core, forest, np.int64(log[row, 0]), np.int64(log[row, 1]), np.int64(log[row, 2]))
+        _turn(core, forest, signed(log[row, 0]), signed(log[row, 1]), signed(log[row, 2]))
     forest.logged[0] = 0
 
 
@@ -75,7 +82,7 @@ def _turn(core: Core, forest: Forest, group: int, start: int, new_arc: int) -> N
         count, weight = sign * lots[start], sign * load[start]
         arc, is_alone, haul = onward[start], True, 0.0
         while count and arc >= 0:
-            link, node = np.uint32(arc >> 1), core.head[np.uint32(arc)]
+            link, node = unsigned(arc >> 1), core.head[unsigned(arc)]
             if is_alone:
                 _count_user(core, forest, core.period[group], link, sign)
             haul += core.haul[link]
@@ -92,7 +99,7 @@ def _count_user(core: Core, forest: Forest, period: int, link: int, sign: int) -
     if forest.users[period, link] == (sign > 0):
         forest.shed[period] += sign * core.sediment[link]
         before = forest.built[link]
-        now = min(np.int64(before), np.int64(period))
+        now = min(signed(before), signed(period))
         while now < len(core.cap) and not forest.users[now, link]:
             now += 1
         forest.built[link] = now

@@ -11,6 +11,7 @@ from timberant.solvers.exact.shrinking import Part, Shrinker, used_links
 from timberant.solvers.shortest_paths import Router
 
 _HEAT = 0.1
+_TRIES = 4
 
 
 def improve(problem: Problem, plan: Plan, seed: int, effort: float = 1.0) -> Plan:
@@ -26,8 +27,11 @@ def improve(problem: Problem, plan: Plan, seed: int, effort: float = 1.0) -> Pla
     for part in parts:
         if part.core:
             local = LocalSearch(part.core, seed, np.zeros(1, np.uint8))
-            if found := local.improve(part.design_within(used), effort * local.sweep, _HEAT):
-                part.write(found.design, used)
+            for _ in range(_TRIES):
+                if found := local.improve(part.design_within(used), effort * local.sweep, _HEAT):
+                    part.write(found.design, used)
+                    break
+                local.fines[:] *= 3  # the caps were not reached
 
     def rank(candidate: Plan) -> tuple[float, float]:
         evaluation = evaluate(problem, candidate)

@@ -10,7 +10,17 @@ from timberant.problem.instance import Amounts
 from timberant.solvers.ants.numerics import Stream, new_stream, uniform
 from timberant.solvers.compiled import kernel
 from timberant.solvers.exact.core import Core
-from timberant.solvers.exact.dijkstra import Numbers, Walk, begin, drop_first, label, new_walk, push
+from timberant.solvers.exact.dijkstra import (
+    Numbers,
+    Walk,
+    begin,
+    drop_first,
+    label,
+    new_walk,
+    push,
+    signed,
+    unsigned,
+)
 from timberant.solvers.exact.forest import AT_MILL, LOOSE, Forest, redirect
 
 
@@ -42,10 +52,15 @@ class Whim(NamedTuple):
 
 def new_scout(core: Core, seed: int) -> Scout:
     nodes, periods = core.to_mill.shape[1], len(core.cap)
-    top, stack = np.zeros((2, nodes), np.uint32)
     return Scout(
-        *(new_walk(nodes, len(core.head)), new_stream(seed), np.ones((periods, len(core.fixed)))),
-        *(np.zeros(periods), top, np.zeros(nodes), np.zeros(nodes + 1, np.int64), stack),
+        walk=new_walk(nodes, len(core.head)),
+        stream=new_stream(seed),
+        bias=np.ones((periods, len(core.fixed))),
+        toll=np.zeros(periods),
+        top=np.zeros(nodes, np.uint32),
+        haul_to_top=np.zeros(nodes),
+        met_in=np.zeros(nodes + 1, np.int64),
+        stack=np.zeros(nodes, np.uint32),
     )
 
 
@@ -68,11 +83,11 @@ def join(
         walk.is_settled[node] = True
         walk.tally[1] += ways.start[node + 1] - ways.start[node]
         for place in range(ways.start[node], ways.start[node + 1]):
-            arc, far = ways.arc[np.uint32(place)], ways.far[np.uint32(place)]
-            link = np.uint32(arc >> 1)
+            arc, far = ways.arc[unsigned(place)], ways.far[unsigned(place)]
+            link = unsigned(arc >> 1)
             if walk.is_settled[far] or link == whim.closed_link or ahead[far] == math.inf:
                 continue
-            top = np.int64(far)
+            top = signed(far)
             if lots[far]:
                 top = _find_top(core, onward, scout, far)
             if top == loose:
@@ -92,15 +107,15 @@ def join(
             if distance < walk.distance[far] and key < budget:
                 label(walk, far, distance, arc)
                 if is_end:
-                    end, budget = np.int64(far), key
+                    end, budget = signed(far), key
                 else:
                     size = push(walk.heap, size, key, far)
     if end < 0 or forest.logged[0] + len(onward) > len(forest.log):
         return False
     while end != loose:  # from the mill's end, so that no cycle ever forms
         arc = walk.via[end]
-        end = np.int64(core.head[arc ^ 1])
-        redirect(core, forest, group, end, np.int64(arc))
+        end = signed(core.head[arc ^ 1])
+        redirect(core, forest, group, end, signed(arc))
     return True
 
 
@@ -112,7 +127,7 @@ def _price(core: Core, forest: Forest, scout: Scout, period: int, link: int) -> 
         return 0.0
     if bias == math.inf:
         return bias
-    sooner = max(core.discount[period] - core.discount[np.uint32(forest.built[link])], 0.0)
+    sooner = max(core.discount[period] - core.discount[unsigned(forest.built[link])], 0.0)
     return bias * (sooner * core.fixed[link] + scout.toll[period] * core.sediment[link])
 
 
@@ -122,13 +137,13 @@ def _find_top(core: Core, onward: NDArray[np.int32], scout: Scout, start: int) -
     while scout.met_in[node] != now and onward[node] >= 0:
         scout.stack[depth] = node
         depth += 1
-        node = core.head[np.uint32(onward[node])]
+        node = core.head[unsigned(onward[node])]
     if scout.met_in[node] != now:
         scout.met_in[node], scout.top[node], scout.haul_to_top[node] = now, node, 0.0
     top, haul = scout.top[node], scout.haul_to_top[node]
     scout.walk.tally[1] += depth >> 1
     for place in range(depth - 1, -1, -1):
         node = scout.stack[place]
-        haul += core.haul[np.uint32(onward[node] >> 1)]
+        haul += core.haul[unsigned(onward[node] >> 1)]
         scout.met_in[node], scout.top[node], scout.haul_to_top[node] = now, top, haul
-    return np.int64(top)
+    return signed(top)

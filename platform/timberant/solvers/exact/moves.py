@@ -1,8 +1,7 @@
 """The improvement moves: cut some key paths out of the trees, and join what falls loose.
 
-A key path runs from a sale or a junction to the next. Cutting one is key-path exchange; cutting
-all at a junction removes the junction; a lure inserts one. A cut may take the same links from the
-other groups too, as only that frees a shared road.
+Cutting one is key-path exchange; cutting all at a junction removes the junction; a lure inserts
+one. A cut may take the same links from the other groups too, as only that frees a shared road.
 """
 
 import math
@@ -15,8 +14,10 @@ from timberant.problem.instance import Amounts, Indices
 from timberant.solvers.ants.numerics import below, uniform
 from timberant.solvers.compiled import kernel
 from timberant.solvers.exact.core import Core, Design, Flag
+from timberant.solvers.exact.dijkstra import signed
 from timberant.solvers.exact.forest import LOOSE, Forest, redirect, undo
 from timberant.solvers.exact.joining import Scout, Whim, join
+from timberant.solvers.exact.key_paths import key_behind, pick_keys
 
 _MOST_CUTS = 8
 _MOST_LOOSE = 256
@@ -38,8 +39,12 @@ class Annealer(NamedTuple):
 
 def new_annealer(core: Core, fine: Amounts, fine_range: tuple[float, float]) -> Annealer:
     return Annealer(
-        *(fine, np.array(fine_range), np.zeros((len(core.cap), len(core.fixed)), bool)),
-        *(np.zeros(1), np.zeros(_MOST_CUTS, np.int64), np.zeros((_MOST_LOOSE, 2), np.int32)),
+        fine=fine,
+        fine_range=np.array(fine_range),
+        best=np.zeros((len(core.cap), len(core.fixed)), bool),
+        best_cost=np.zeros(1),
+        keys=np.zeros(_MOST_CUTS, np.int64),
+        loose=np.zeros((_MOST_LOOSE, 2), np.int32),
     )
 
 
@@ -48,10 +53,10 @@ def join_all(
     core: Core, forest: Forest, scout: Scout, order: NDArray[np.int64], noise: float, stop: Flag
 ) -> bool:
     """Build a plan, lot by lot. False if one has no open way, or on being stopped."""
-    whim = Whim(noise, np.int64(-1), np.int64(-1))
+    whim = Whim(noise, signed(-1), signed(-1))
     for lot in order:
         forest.logged[0] = 0
-        group, node = np.int64(core.group[lot]), np.int64(core.source[lot])
+        group, node = signed(core.group[lot]), signed(core.source[lot])
         if stop[0] or not join(core, forest, scout, whim, group, node, math.inf):
             return False
     forest.logged[0] = 0
@@ -89,18 +94,18 @@ def anneal(
 def _move(core: Core, forest: Forest, scout: Scout, state: Annealer, leeway: float) -> bool:
     stream, limit = scout.stream, _tolled(forest, scout) + leeway
     lot = below(stream, len(core.source))
-    group = np.int64(core.group[lot])
-    cuts = _pick_keys(core, forest, scout, state, group, np.int64(core.source[lot]))
+    group = signed(core.group[lot])
+    cuts = pick_keys(core, forest, stream, state.keys, group, signed(core.source[lot]))
     first, last, reach = group, group + 1, uniform(stream)
     if reach < 0.15:
         first, last = 0, len(core.period)
     elif reach < 0.5:
         period = core.period[group]
-        first, last = np.int64(core.first_group[period]), np.int64(core.first_group[period + 1])
+        first, last = signed(core.first_group[period]), signed(core.first_group[period + 1])
 
-    closed, lure, kind = np.int64(-1), np.int64(-1), uniform(stream)
+    closed, lure, kind = signed(-1), signed(-1), uniform(stream)
     if kind < (0.8 if cuts == 1 else 0.3):
-        closed = np.int64(forest.onward[group, state.keys[below(stream, cuts)]] >> 1)
+        closed = signed(forest.onward[group, state.keys[below(stream, cuts)]] >> 1)
     elif kind > 0.7:
         lure = _stroll(core, scout, state.keys[below(stream, cuts)])
     whim = Whim(0.0 if uniform(stream) < 0.5 else 0.4, closed, lure)
@@ -110,15 +115,15 @@ def _move(core: Core, forest: Forest, scout: Scout, state: Annealer, leeway: flo
         arc = forest.onward[group, state.keys[cut]]
         for other in range(first, last):
             if arc >= 0 and count < _MOST_LOOSE:
-                node = _key_behind(core, forest, other, np.int64(arc))
+                node = key_behind(core, forest, other, signed(arc))
                 if node >= 0:
-                    redirect(core, forest, other, node, np.int64(LOOSE))
+                    redirect(core, forest, other, node, signed(LOOSE))
                     state.loose[count, 0], state.loose[count, 1] = other, node
                     count += 1
     while count:
         row = below(stream, count)
         count -= 1
-        other, node = np.int64(state.loose[row, 0]), np.int64(state.loose[row, 1])
+        other, node = signed(state.loose[row, 0]), signed(state.loose[row, 1])
         state.loose[row, 0], state.loose[row, 1] = state.loose[count, 0], state.loose[count, 1]
         if not join(core, forest, scout, whim, other, node, limit - _tolled(forest, scout)):
             return False
@@ -126,57 +131,12 @@ def _move(core: Core, forest: Forest, scout: Scout, state: Annealer, leeway: flo
 
 
 @kernel(inline=True)
-def _pick_keys(
-    core: Core, forest: Forest, scout: Scout, state: Annealer, group: int, node: int
-) -> int:
-    """A key node on the way from `node`, and maybe some behind it, each after the one it feeds."""
-    onward, lots, stream = forest.onward[group], forest.lots[group], scout.stream
-    wanted = 1 if uniform(stream) < 0.4 else 3 + np.int64(below(stream, _MOST_CUTS - 2))
-    top, climbs = node, np.int64(wanted > 1)
-    while uniform(stream) < 0.5:
-        climbs += 1
-    while climbs and onward[node] >= 0:
-        node = np.int64(core.head[onward[node]])
-        if lots[node] > lots[top] and onward[node] >= 0:
-            top, climbs = node, climbs - 1
-    state.keys[0], count, done = top, 1, 0
-    while done < count < wanted:
-        node = state.keys[done]
-        done += 1
-        for place in range(core.into.start[node], core.into.start[node + 1]):
-            arc, far = core.into.arc[place], core.into.far[place]
-            if count < wanted and onward[far] == arc and lots[far]:
-                state.keys[count] = _key_behind(core, forest, group, np.int64(arc))
-                count += 1
-    return count
-
-
-@kernel(allocates=False)
-def _key_behind(core: Core, forest: Forest, group: int, arc: int) -> int:
-    """Where the key path starts on which the group drives the arc's link; -1 if it does not."""
-    onward, lots = forest.onward[group], forest.lots[group]
-    node = core.head[arc ^ 1]
-    if onward[node] != arc or not lots[node]:
-        node = core.head[arc]
-        if onward[node] != arc ^ 1 or not lots[node]:
-            return -1
-    place = np.int64(core.into.start[node])
-    while place < core.into.start[node + 1]:
-        far = core.into.far[place]
-        if onward[far] == core.into.arc[place] and lots[far] == lots[node]:
-            node, place = far, np.int64(core.into.start[far])
-        else:
-            place += 1
-    return np.int64(node)
-
-
-@kernel(inline=True)
 def _stroll(core: Core, scout: Scout, node: int) -> int:
     for _ in range(1 + below(scout.stream, 2)):
-        first = np.int64(core.out.start[node])
+        first = signed(core.out.start[node])
         if core.out.start[node + 1] > first:
             place = first + below(scout.stream, core.out.start[node + 1] - first)
-            node = np.int64(core.out.far[place])
+            node = signed(core.out.far[place])
     return node
 
 

@@ -24,7 +24,7 @@ MOST_MARKS = 200_000_000
 class Prices(NamedTuple):
     """A lot has prices only for the arcs that it has lately wanted."""
 
-    count: Numbers
+    size: Numbers
     arc: Numbers
     price: Amounts
     """For each lot and place in its row of `arc`."""
@@ -49,21 +49,28 @@ def new_prices(core: Core) -> Prices:
     is_open = np.zeros((lots if lots * arcs <= MOST_MARKS else 1, arcs), bool)
     is_open[:] = np.isin(np.arange(arcs), core.out.arc)
     return Prices(
-        *(np.zeros(lots, np.uint32), np.zeros(shape, np.uint32), np.zeros(shape)),
-        *(np.zeros(len(core.cap)), is_open, np.zeros((groups, arcs)), np.zeros((groups, arcs))),
-        *(np.zeros(len(core.cap)), np.zeros(arcs), new_walk(nodes, arcs)),
+        size=np.zeros(lots, np.uint32),
+        arc=np.zeros(shape, np.uint32),
+        price=np.zeros(shape),
+        toll=np.zeros(len(core.cap)),
+        is_open=is_open,
+        paid=np.zeros((groups, arcs)),
+        slack=np.zeros((groups, arcs)),
+        profit=np.zeros(len(core.cap)),
+        own=np.zeros(arcs),
+        walk=new_walk(nodes, arcs),
     )
 
 
 @kernel(inline=True)
 def take_up(prices: Prices, price: Amounts, lot: int) -> None:
-    for place in range(prices.count[lot]):
+    for place in range(prices.size[lot]):
         prices.own[prices.arc[lot, place]] = price[lot, place]
 
 
 @kernel(inline=True)
 def put_down(prices: Prices, lot: int) -> None:
-    for place in range(prices.count[lot]):
+    for place in range(prices.size[lot]):
         prices.own[prices.arc[lot, place]] = 0.0
 
 

@@ -12,7 +12,15 @@ import numpy as np
 from timberant.problem.instance import Amounts
 from timberant.solvers.compiled import kernel
 from timberant.solvers.exact.core import Core, Flag
-from timberant.solvers.exact.dijkstra import NO_NODE, Lengths, Numbers, Walk, new_walk, search
+from timberant.solvers.exact.dijkstra import (
+    NO_NODE,
+    Lengths,
+    Numbers,
+    Walk,
+    new_walk,
+    search,
+    signed,
+)
 from timberant.solvers.exact.prices import (
     Prices,
     allowance,
@@ -33,8 +41,8 @@ class Flows(NamedTuple):
     bound: Amounts
     """On the plans that send the lot that way."""
 
-    def where(self, chosen: np.ndarray) -> "Flows":
-        return Flows(*(column[chosen] for column in self))
+    def where(self, chosen: np.ndarray | slice) -> "Flows":
+        return Flows(self.lot[chosen], self.arc[chosen], self.bound[chosen])
 
 
 def prune(core: Core, prices: Prices, limit: float, stop: Flag) -> Flows | None:
@@ -46,7 +54,7 @@ def prune(core: Core, prices: Prices, limit: float, stop: Flag) -> Flows | None:
     flows = Flows(np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.zeros(size))
     back = new_walk(core.to_mill.shape[1], arcs)
     count = _prune(core, prices, back, np.zeros(lots), flows, limit, stop)
-    return Flows(*(column[:count] for column in flows)) if 0 <= count <= size else None
+    return flows.where(slice(count)) if 0 <= count <= size else None
 
 
 @kernel(allocates=False)
@@ -60,15 +68,15 @@ def _prune(
     for lot in range(len(core.source)):
         if stop[0]:
             return -1
-        for place in range(prices.count[lot]):
+        for place in range(prices.size[lot]):
             prices.paid[core.group[lot], prices.arc[lot, place]] += prices.price[lot, place]
-        source, mill = np.int64(core.source[lot]), np.int64(core.mill[lot])
+        source, mill = signed(core.source[lot]), signed(core.mill[lot])
         take_up(prices, prices.price, lot)
         lengths = lengths_for(core, prices, lot, prices.slack[0])
         least[lot] = search(core.out, lengths, walk, source, mill, math.inf, math.inf, 0.0)
         put_down(prices, lot)
         bound += least[lot]
-    bound += set_slack(core, prices, np.int64(0), len(core.fixed))
+    bound += set_slack(core, prices, signed(0), len(core.fixed))
     if bound > limit:
         return 0
 
@@ -76,7 +84,7 @@ def _prune(
     for lot in range(len(core.source)):
         if stop[0]:
             return -1
-        source, mill = np.int64(core.source[lot]), np.int64(core.mill[lot])
+        source, mill = signed(core.source[lot]), signed(core.mill[lot])
         others, slack, is_open = (
             bound - least[lot],
             prices.slack[core.group[lot]],
@@ -85,9 +93,9 @@ def _prune(
         radius, weight = limit - others, core.weight[lot]
         take_up(prices, prices.price, lot)
         lengths = lengths_for(core, prices, lot, slack)
-        search(core.out, lengths, walk, source, np.int64(NO_NODE), radius, math.inf, 0.0)
+        search(core.out, lengths, walk, source, signed(NO_NODE), radius, math.inf, 0.0)
         lengths = Lengths(weight, core.haul, prices.own, slack, is_open, 1.0, walk.distance)
-        search(core.into, lengths, back, mill, np.int64(NO_NODE), radius, math.inf, 0.0)
+        search(core.into, lengths, back, mill, signed(NO_NODE), radius, math.inf, 0.0)
         for arc in range(len(is_open)):
             if is_open[arc]:
                 tail, head = core.head[arc ^ 1], core.head[arc]

@@ -13,6 +13,7 @@ from timberant.solvers.exact.pruning import Flows, prune
 from timberant.solvers.exact.volume import BOUND, MEMORY, STRIDE, climb, new_climb
 
 _STEPS_A_CALL = 5
+_WINDOW = 200
 
 
 class Relaxation:
@@ -25,6 +26,7 @@ class Relaxation:
         self._first_bound = ascend(core, self._first, stop)
         self._prices = new_prices(core)._replace(is_open=self._first.is_open)
         self._climb = new_climb(core, self._prices)
+        self._history: list[float] = []
         self.steps = 0
         self.work = self._first.walk.tally.item(1)
         """The arc scans of the last call."""
@@ -33,10 +35,12 @@ class Relaxation:
     def bound(self) -> float:
         return max(self._first_bound, self._climb.figures.item(BOUND))
 
-    @property
-    def has_climbed(self) -> bool:
-        """Whether the volume algorithm has about caught up with dual ascent."""
-        return self._climb.figures.item(BOUND) >= 0.995 * self._first_bound
+    def has_stalled(self, cost: float) -> bool:
+        """Whether the last steps closed little of the gap to `cost`."""
+        if self.steps < 2 * _WINDOW:
+            return False
+        before, now = self._history[-1 - _WINDOW // _STEPS_A_CALL], self._history[-1]
+        return now - before < 0.08 * (cost - now)
 
     @property
     def toll(self) -> Amounts:
@@ -46,15 +50,16 @@ class Relaxation:
         """Up to `steps` steps, or `work` arc scans, or a bound above `limit`."""
         core, prices, state = self._core, self._prices, self._climb
         if not self.steps:
-            prices.toll[:] = fines / 2
+            self._start(fines)
         self._set_scales(best, fines)
-        state.figures[MEMORY] = 0.03 if self.steps < 200 else 0.02 if self.steps < 800 else 0.01
         state.figures[STRIDE] = max(state.figures[STRIDE], 0.01)
         prices.walk.tally[1] = self.work = 0
         for _ in range(steps // _STEPS_A_CALL):
             if self.work < work and self.bound <= limit:
+                state.figures[MEMORY] = self._memory()
                 climb(core, prices, state, best.cost, _STEPS_A_CALL, self._stop)
                 self.steps += _STEPS_A_CALL
+                self._history.append(state.figures.item(BOUND))
                 self.work = prices.walk.tally.item(1)
 
     def prune(self, limit: float) -> Flows | None:
@@ -63,7 +68,7 @@ class Relaxation:
 
     def bias(self) -> Amounts:
         """For each period and link, near 0 where the relaxation uses it and near 1 where not."""
-        if self.has_climbed:
+        if self.steps >= 50:
             return 1.05 - self._climb.used
         core = self._core
         by_group = self._first.slack.reshape(len(core.period), -1, 2).min(axis=2)
@@ -74,10 +79,25 @@ class Relaxation:
     def is_in_use(self, flows: Flows) -> np.ndarray:
         """Whether each flow has a part in the average solution."""
         prices, arcs = self._prices, len(self._core.head)
-        width = int(prices.count.max())
-        is_listed = np.arange(width) < prices.count[:, None]
+        width = int(prices.size.max())
+        is_listed = np.arange(width) < prices.size[:, None]
         lot, place = np.nonzero(is_listed & (self._climb.flow[:, :width] > 0.02))
         return np.isin(flows.lot * np.int64(arcs) + flows.arc, lot * arcs + prices.arc[lot, place])
+
+    def _start(self, fines: Amounts) -> None:
+        """Dual ascent knows no tolls, and ends in a corner that no small step leads out of."""
+        first, prices = self._first, self._prices
+        prices.toll[:] = fines / 2
+        if not fines.any():
+            width = first.size.max()
+            prices.size[:], prices.arc[:, :width] = first.size, first.arc[:, :width]
+            prices.price[:, :width] = 0.9 * first.price[:, :width]
+
+    def _memory(self) -> float:
+        """The newest solution's share in the averages."""
+        if self.steps < 200:
+            return 0.03 if self.toll.any() else 0.08
+        return 0.02 if self.steps < 800 else 0.01
 
     def _set_scales(self, best: Found, fines: Amounts) -> None:
         core, toll, state = self._core, self._prices.toll, self._climb

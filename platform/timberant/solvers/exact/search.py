@@ -20,11 +20,12 @@ from timberant.solvers.exact.relaxation import Relaxation
 _PROOF = 1e-9
 """A plan is proven best once none can be better by this share."""
 _STEPS = 200
+_HEATS = (0.5, 0.1, 1.0, 0.25)
 _FIRST_MIP = 5_000
 """Flows beyond those in use. Each MIP may have twice as many as the last."""
-_LARGEST_MIP = 400_000
+_LARGEST_MIP = 250_000
+"""HiGHS takes some 5 kB for each flow."""
 _FIRST_NODES = 2_000
-LOG = None
 
 
 class Search:
@@ -44,47 +45,53 @@ class Search:
         """Yields after each piece of work. Under caps, offer a design that keeps them first."""
         local = self._local
         self._keep(local.build(1.0, local.fines, local.sweep, 0.3))
-        yield
-        if self.best is not None:
-            for _ in self._rounds():
-                if LOG:
-                    LOG(self, _)
-                if self.bound > self._limit() or not self.best.cost:
-                    self.bound = self.best.cost
-                    return
-                self._deadline.check()
-                yield
+        if self.best is None:
+            return
+        for _ in self._rounds():
+            if self.bound > self._limit() or not self.best.cost:
+                self.bound = self.best.cost
+                return
+            self._deadline.check()
+            yield
 
-    def _rounds(self) -> Iterator[str]:
+    def _rounds(self) -> Iterator[None]:
         assert self.best
+        yield
         local, mips, next_mip = self._local, 0, 0
-        yield "start"
         relaxation = Relaxation(self._core, self._deadline.flag)
-        self._raise_bound(relaxation.bound)
-        yield "da"
         for number in itertools.count():
-            work, before = local.sweep * 20 * 1.2 ** min(number, 40), relaxation.bound
+            work = local.sweep * min(20 + 5 * number, 1000)
             if number:
                 relaxation.climb(self.best, local.fines, self._limit(), _STEPS, work)
-                self._raise_bound(relaxation.bound)
-                yield f"climb {relaxation.steps}"
-            effort = max(local.sweep * 4 ** min(mips, 4), min(relaxation.work, work) / 3)
-            heat = (0.5, 0.1, 1.0, 0.25)[number % 4]
-            self._keep(local.build(relaxation.bias(), relaxation.toll, effort, heat))
-            yield "build"
-            self._keep(local.improve(self.best.design, effort, heat))
-            yield "improve"
-            flows = relaxation.prune(self._limit())
-            if flows is not None and len(np.unique(flows.lot)) < len(self._core.source):
-                self._raise_bound(math.inf)
-            yield f"prune {len(flows.lot) if flows else -1}"
-            gain, gap = relaxation.bound - before, self.best.cost - relaxation.bound
-            is_stalled = number > 1 and relaxation.has_climbed and gain < 0.1 * gap
-            if flows is not None and is_stalled and number >= next_mip:
-                self._branch(flows, relaxation, min(mips, 10))
-                mips += 1
-                next_mip = number + 1 + mips
-                yield "mip"
+            self._raise_bound(relaxation.bound)
+            yield
+            effort = max(local.sweep * 2 ** min(mips, 6), min(relaxation.work, work) / 4)
+            yield from self._seek(relaxation, effort, _HEATS[number % len(_HEATS)])
+            flows = self._prune(relaxation)
+            yield
+            if flows is None or number < next_mip or not relaxation.has_stalled(self.best.cost):
+                continue
+            if not mips:  # a better plan makes the MIP smaller, and its time grows steeply
+                for heat in _HEATS:
+                    effort = min(len(flows.lot), _FIRST_MIP) ** 2 / 8
+                    yield from self._seek(relaxation, effort, 2 * heat)
+                flows = self._prune(relaxation) or flows
+            self._branch(flows, relaxation, min(mips, 10))
+            mips, next_mip = mips + 1, number + 2
+
+    def _seek(self, relaxation: Relaxation, effort: float, heat: float) -> Iterator[None]:
+        """A new plan along the relaxation's roads, and more moves on the best."""
+        assert self.best
+        self._keep(self._local.build(relaxation.bias(), relaxation.toll, effort, heat))
+        yield
+        self._keep(self._local.improve(self.best.design, effort, heat))
+        yield
+
+    def _prune(self, relaxation: Relaxation) -> Flows | None:
+        flows = relaxation.prune(self._limit())
+        if flows is not None and len(np.unique(flows.lot)) < len(self._core.source):
+            self._raise_bound(math.inf)
+        return flows
 
     def _branch(self, flows: Flows, relaxation: Relaxation, attempt: int) -> None:
         """Over the flows that are left, or the most promising: then the others limit the bound."""

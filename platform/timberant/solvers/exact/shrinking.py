@@ -14,7 +14,7 @@ from timberant.problem.plan import Plan
 from timberant.problem.problem import CAP_TOLERANCE
 from timberant.solvers.exact.core import Core, Design, Lots, make_core
 from timberant.solvers.exact.topology import bridges_and_pieces, chains_of, merged_demands
-from timberant.solvers.shortest_paths import Router
+from timberant.solvers.shortest_paths import Route, Router
 
 _CAP_MARGIN = 1 + 0.999 * CAP_TOLERANCE
 """Just within the evaluator's, which adds the same figures in another order."""
@@ -93,7 +93,7 @@ class Shrinker:
     def plan_within(self, used: Design) -> Plan:
         """The cheapest hauls over those links and the bridges."""
         sales, haul = self._instance.sales, self._instance.links.variable_cost
-        routes = {}
+        routes: dict[int, Route] = {}
         for period, is_open in enumerate(used | self._forced):
             its_sales = np.flatnonzero(sales.period == period).tolist()
             routes |= self._router.routes(np.where(is_open, haul, math.inf), its_sales)

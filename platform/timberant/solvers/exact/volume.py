@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from timberant.problem.instance import Amounts
 from timberant.solvers.compiled import kernel
 from timberant.solvers.exact.core import Core, Flag
-from timberant.solvers.exact.dijkstra import search
+from timberant.solvers.exact.dijkstra import search, signed, unsigned
 from timberant.solvers.exact.prices import (
     Prices,
     allowance,
@@ -51,10 +51,17 @@ class Climb(NamedTuple):
 def new_climb(core: Core, prices: Prices) -> Climb:
     periods, links = len(core.cap), len(core.fixed)
     return Climb(
-        *(np.zeros(prices.price.shape), np.zeros(periods), np.zeros(prices.price.shape)),
-        *(np.zeros(prices.paid.shape), np.zeros((periods, links)), np.zeros(periods)),
-        *(np.zeros((periods, links)), np.zeros(periods), np.zeros(prices.paid.shape)),
-        *(np.zeros(2 * links, bool), np.array([-math.inf, 0.1, 0.03])),
+        trial=np.zeros(prices.price.shape),
+        trial_toll=np.zeros(periods),
+        flow=np.zeros(prices.price.shape),
+        driven=np.zeros(prices.paid.shape),
+        used=np.zeros((periods, links)),
+        shed=np.zeros(periods),
+        scale=np.zeros((periods, links)),
+        toll_scale=np.zeros(periods),
+        tie=np.zeros(prices.paid.shape),
+        on_path=np.zeros(2 * links, bool),
+        figures=np.array([-math.inf, 0.1, 1.0]),
     )
 
 
@@ -88,7 +95,7 @@ def climb(core: Core, prices: Prices, state: Climb, target: float, steps: int, s
             for period in range(len(core.cap)):
                 prices.toll[period] = state.trial_toll[period]
             for lot in range(len(core.source)):
-                for place in range(prices.count[lot]):
+                for place in range(prices.size[lot]):
                     prices.price[lot, place] = state.trial[lot, place]
         else:
             figures[STRIDE] = max(figures[STRIDE] * 0.98, 1e-4)
@@ -108,11 +115,11 @@ def _norm(core: Core, prices: Prices, state: Climb) -> float:
         norm += state.toll_scale[period] * over * over
     for lot in range(len(core.source)):
         driven, scale = state.driven[core.group[lot]], state.scale[core.period[core.group[lot]]]
-        for place in range(prices.count[lot]):
+        for place in range(prices.size[lot]):
             arc = prices.arc[lot, place]
             over = state.flow[lot, place] - driven[arc]
             is_free = (over > 0) | (prices.price[lot, place] > 0)
-            norm += is_free * scale[np.uint32(arc >> 1)] * over * over
+            norm += is_free * scale[unsigned(arc >> 1)] * over * over
     return norm
 
 
@@ -122,22 +129,22 @@ def _shift_prices(core: Core, prices: Prices, state: Climb, lot: int, step: floa
     group, kept = core.group[lot], 0
     driven, scale, paid = state.driven[group], state.scale[core.period[group]], prices.paid[group]
     is_open = prices.is_open[min(lot, len(prices.is_open) - 1)]
-    for place in range(prices.count[lot]):
+    for place in range(prices.size[lot]):
         arc, price, flow = prices.arc[lot, place], prices.price[lot, place], state.flow[lot, place]
         if (price > 0 or flow > 1e-3) and is_open[arc]:
-            trial = max(price + step * scale[np.uint32(arc >> 1)] * (flow - driven[arc]), 0.0)
+            trial = max(price + step * scale[unsigned(arc >> 1)] * (flow - driven[arc]), 0.0)
             prices.arc[lot, kept], prices.price[lot, kept] = arc, price
             state.flow[lot, kept], state.trial[lot, kept] = flow, trial
             paid[arc] += trial
             kept += 1
-    prices.count[lot] = kept
+    prices.size[lot] = kept
     prices.walk.tally[1] += kept
 
 
 @kernel(inline=True)
 def _route(core: Core, prices: Prices, state: Climb, lot: int, memory: float) -> float:
     """The length of the lot's shortest path, which joins its averages."""
-    walk, source, mill = prices.walk, np.int64(core.source[lot]), np.int64(core.mill[lot])
+    walk, source, mill = prices.walk, signed(core.source[lot]), signed(core.mill[lot])
     take_up(prices, state.trial, lot)
     lengths = lengths_for(core, prices, lot, state.tie[core.group[lot]])
     length = search(core.out, lengths, walk, source, mill, math.inf, math.inf, 0.0)
@@ -147,20 +154,20 @@ def _route(core: Core, prices: Prices, state: Climb, lot: int, memory: float) ->
     node = mill
     while node != source:
         state.on_path[walk.via[node]] = True
-        node = np.int64(core.head[walk.via[node] ^ 1])
-    for place in range(prices.count[lot]):
+        node = signed(core.head[walk.via[node] ^ 1])
+    for place in range(prices.size[lot]):
         arc = prices.arc[lot, place]
         state.flow[lot, place] += memory * (state.on_path[arc] - state.flow[lot, place])
         state.on_path[arc] = False
     node = mill
     while node != source:
-        arc, place = walk.via[node], np.int64(prices.count[lot])
+        arc, place = walk.via[node], signed(prices.size[lot])
         if state.on_path[arc] and place < prices.arc.shape[1]:
             prices.arc[lot, place], state.flow[lot, place] = arc, memory
             prices.price[lot, place] = state.trial[lot, place] = 0.0
-            prices.count[lot] += 1
+            prices.size[lot] += 1
         state.on_path[arc] = False
-        node = np.int64(core.head[arc ^ 1])
+        node = signed(core.head[arc ^ 1])
     return length
 
 

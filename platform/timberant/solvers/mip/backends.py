@@ -119,5 +119,7 @@ class _Highs(pulp.HiGHS):
         with ThreadPoolExecutor(1) as thread:
             try:
                 thread.submit(highs.run).result()
+            except KeyboardInterrupt:
+                self._program.is_interrupted = True  # its best plan is read first
             finally:
                 stop.set()

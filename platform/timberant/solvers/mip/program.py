@@ -25,6 +25,7 @@ class Program:
         self.lp = pulp.LpProblem("timberant", pulp.LpMinimize)
         self.deadline = deadline
         """On the clock of `time.monotonic`."""
+        self.is_interrupted = False
         self._costs: list[tuple[Variable, float]] = []
 
     def variable(self, name: str, cost: float = 0.0, binary: bool = False) -> Variable:
@@ -44,7 +45,7 @@ class Program:
 
     def seconds_left(self) -> float:
         left = self.deadline - time.monotonic()
-        if left <= 0:
+        if left <= 0 or self.is_interrupted:
             raise OutOfTimeError
         return left
 

@@ -16,7 +16,7 @@ from timberant.settings import require
 from timberant.solvers.mip import backends, models
 from timberant.solvers.mip.program import OutOfTimeError, Program
 from timberant.solvers.shortest_paths import Router, best_solution, shortest_path_solution
-from timberant.solvers.solver import Solution, Status
+from timberant.solvers.solver import Interrupted, Solution, Status
 
 MAX_FLOWS = 2_000_000
 """PuLP and HiGHS together take some 3 kB for each flow variable."""
@@ -49,6 +49,12 @@ class Mip:
         """If time runs out, a plan of shortest paths stands in wherever it is the better one."""
         program = Program(time.monotonic() + (self.time_limit or math.inf))
         self.prepare(problem)
+        solution = self._solve(program, problem, seed)
+        if program.is_interrupted:
+            raise Interrupted(solution)
+        return solution
+
+    def _solve(self, program: Program, problem: Problem, seed: int) -> Solution:
         if not models.lots_of(problem.instance):
             return shortest_path_solution(problem)  # every sale stands at its mill
         plans, bound = [], 0.0
