@@ -79,9 +79,7 @@ def measure(name, proven, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
-    parser.add_argument(
-        "--instances", nargs="+", help="built in, or in tests/data; default: the grids"
-    )
+    parser.add_argument("--instances", nargs="+", help="built in, or in tests/data")
     parser.add_argument("--time-limit", type=float, default=120.0, help="of the front-* methods")
     parser.add_argument("--seeds", type=int, default=1)
     options = parser.parse_args()

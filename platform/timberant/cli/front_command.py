@@ -59,7 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--solver",
         help="mmoaco or moaco; any other, such as exact, is run under a stepped cap. By default, "
-        "exact finds the ends and the middle, and mmoaco fills in",
+        "exact finds a few points, and mmoaco fills in",
     )
     add(
         "--points",

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.problem.brute_force import make_instance
 from tests.solvers.pareto.true_fronts import assert_verified, parallel_roads, rounded, solved
 from timberant.errors import InputError
 from timberant.files.instances import read_instance
@@ -134,6 +135,20 @@ def test_polish_reaches_a_plan_that_is_best_at_no_price_of_sediment():
     assert ants.points() == [(10, 90), (70, 70), (90, 10)]
 
 
+def test_roads_in_segments_keep_their_plans_both_those_known_and_those_found():
+    ways = [(2, 1, 9), (4, 5, 5), (6, 9, 1)]  # each is three segments from 0 to 1, some turned
+    links = [
+        (*ends, cost, 0, sediment, False)
+        for node, cost, sediment in ways
+        for ends in [(node + 1, node), (0, node), (1, node + 1)]
+    ]
+    problem = problem_for(make_instance(links, [(0, 1, 1, 0)]), "I")
+    front = load_solver("mmoaco", iterations=50).find_front(problem, 0)
+    plans = [point.plan for point in front.points]
+    assert [plan.routes for plan in plans] == [((1, 0, 2),), ((4, 3, 5),), ((7, 6, 8),)]
+    assert load_solver("moaco", time_limit=1e-9).find_front(problem, 0, plans) == front
+
+
 def test_a_front_depends_on_its_seed_alone(grid):
     solver = load_solver("mmoaco", iterations=30, cycles=1, polish=2)
     assert solver.find_front(grid, 1) == solver.find_front(grid, 1) != solver.find_front(grid, 2)
@@ -146,11 +161,11 @@ def test_more_points_than_the_archive_holds_are_refused():
 
 def test_the_default_front_has_the_proven_ends_over_several_periods():
     problem = problem_for(read_instance(DATA / "periods02", 0.05), "I")
-    front = best_front(problem, None, 20, seed=0, time_limit=math.inf)
+    front = best_front(problem, None, 2, seed=0, time_limit=math.inf)
     assert_verified(problem, front)
-    first, *others = front.points
-    assert (first.cost, others[-1].sediment) == pytest.approx((465345.33, 1097.8), abs=0.01)
-    assert (first.proven, sum(point.proven for point in others), len(others)) == (True, 0, 19)
+    first, last = front.points
+    assert (first.cost, last.sediment) == pytest.approx((465345.33, 1097.8), abs=0.01)
+    assert (first.proven, last.proven) == (True, False)
 
 
 def test_polished_mmoaco_comes_within_5_percent_of_the_four_proven_points():

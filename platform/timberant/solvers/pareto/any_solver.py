@@ -13,8 +13,8 @@ from timberant.solvers.solver import Solution, Solver, Status
 POLISHED = {"iterations": 1000, "cycles": 1, "polish": 600}
 """docs/benchmarks/fronts.md compares these settings with the published ones."""
 ANT_POINTS, STEPPED_POINTS = 60, 10
-_ANCHORS = 3
-"""Points from `exact` in the default front: the two ends, and the middle."""
+_ANCHORS, _ANCHORS_OVER_PERIODS = 3, 5
+"""Points from `exact` in the default front. Ants change one period at a time, so go less far."""
 
 Tick = Callable[[str], object]
 """Is told what begins next."""
@@ -52,7 +52,8 @@ def _anchored_front(
     exact, ants = Exact(), Mmoaco()
     exact.prepare(problem)
     started = time.monotonic()
-    anchors = _stepped_front(problem, exact, min(points, _ANCHORS), seed, time_limit / 2, tick)
+    count = _ANCHORS if len(problem.caps) == 1 else _ANCHORS_OVER_PERIODS
+    anchors = _stepped_front(problem, exact, min(points, count), seed, time_limit / 2, tick)
     if anchors.complete:
         return anchors
     left = max(time_limit - (time.monotonic() - started), 0.01)

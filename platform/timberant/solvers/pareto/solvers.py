@@ -1,5 +1,6 @@
 """The solvers `moaco` and `mmoaco`."""
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -8,6 +9,7 @@ from timberant.errors import InputError
 from timberant.problem.plan import Plan
 from timberant.problem.problem import Goal, Problem
 from timberant.settings import require
+from timberant.solvers.ants.chains import Chains, merge_chains
 from timberant.solvers.pareto.colony import Colony, Deadline, Schedule
 from timberant.solvers.pareto.front import MOST_POINTS, Front, verified
 from timberant.solvers.pareto.multilevel import search_levels
@@ -79,6 +81,15 @@ class Moaco:
         if problem.goal not in self.goals:
             raise InputError("a front has no case V; choose another solver, such as mmas")
         deadline = Deadline.after(self.time_limit)
+        if (chains := merge_chains(problem.instance)) is None:
+            return self._walk(problem, seed, known, deadline)
+        merged = dataclasses.replace(problem, instance=chains.instance)
+        plans = self._walk(merged, seed, _by_chains(chains, known), deadline)
+        return [chains.expand(plan) for plan in plans]
+
+    def _walk(
+        self, problem: Problem, seed: int, known: Sequence[Plan], deadline: Deadline
+    ) -> list[Plan]:
         share = deadline.share(3 if self.polish else 1)
         plans = [*known, *search_levels(problem, self._depth, self.schedule, seed, share)]
         if not self.polish:
@@ -110,3 +121,13 @@ class Mmoaco(Moaco):
     @property
     def _depth(self) -> int:
         return self.levels
+
+
+def _by_chains(chains: Chains, plans: Sequence[Plan]) -> list[Plan]:
+    """The reverse of `Chains.expand`."""
+    chain_of = {segments[0]: chain for chain, segments in enumerate(chains.segments)}
+
+    def merged(route: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(chain_of[link] for link in route if link in chain_of)
+
+    return [Plan(tuple(map(merged, plan.routes))) for plan in plans]
