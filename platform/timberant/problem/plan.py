@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from timberant.errors import TimberantError
 from timberant.problem.instance import Instance
 from timberant.problem.problem import CAP_TOLERANCE, Goal, Problem
@@ -83,16 +81,14 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
 def route_nodes(instance: Instance, start: int, route: tuple[int, ...]) -> list[int]:
     """The nodes that a route passes, `start` included."""
     links, names = instance.links, instance.nodes
-    for link in (min(route), max(route)) if route else ():
+    nodes = [start]
+    for link in route:
         if not 0 <= link < len(links):
             raise InvalidPlanError(f"there is no link {link}")
-    nodes = [start]
-    taken = np.array(route, np.intp)
-    columns = (column[taken].tolist() for column in (links.tail, links.head, links.oneway))
-    for tail, head, oneway in zip(*columns, strict=True):
+        tail, head = links.tail.item(link), links.head.item(link)
         if nodes[-1] == tail:
             nodes.append(head)
-        elif nodes[-1] == head and not oneway:
+        elif nodes[-1] == head and not links.oneway[link]:
             nodes.append(tail)
         else:
             fault = (
