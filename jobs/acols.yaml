@@ -3,11 +3,12 @@ study: acols-${scale}
 replicates: 10
 once: [mip-bigm, mip]
 
+# Found by method=race on ten other generated grids; see docs/benchmarks/ants.md.
 tuned:
-  I: {alpha: 0.5, beta: 0.4, rho: 0.55, lambda: 1.0}
-  II: {alpha: 0.5, beta: 0.9, rho: 0.6, lambda: 0.7}
-  III: {alpha: 0.5, beta: 0.7, rho: 0.65, lambda: 0.7}
-  IV: {alpha: 0.45, beta: 1.0, rho: 0.15, lambda: 0.0}
+  I: {alpha: 0.55, beta: 0.7, rho: 0.0, lambda: 0.9}
+  II: {alpha: 0.65, beta: 0.6, rho: 0.0, lambda: 1.0}
+  III: {alpha: 0.6, beta: 0.35, rho: 0.45, lambda: 0.5}
+  IV: {alpha: 0.65, beta: 0.8, rho: 0.0, lambda: 0.0}
 
 hydra:
   mode: MULTIRUN
@@ -25,5 +26,6 @@ hydra:
       solver.time_limit: 864000
 
 scales:
+  reduced: {solver.time_limit: 20}
   quick: {instance: "grid01,grid02", replicates: 3, solver.time_limit: 10}
   tiny: {instance: grid01, case: I, replicates: 2, solver.iterations: 100, solver.time_limit: 1}
