@@ -87,7 +87,7 @@ def main():
     parser.add_argument("--iterations", type=int, default=1000, help="of each MMAS run")
     parser.add_argument("--runs", type=int, default=300, help="the budget, in full-size runs")
     parser.add_argument("--replicates", type=int, default=10)
-    parser.add_argument("--fresh", type=int, default=25, help="runs that score each winner")
+    parser.add_argument("--fresh", type=int, default=75, help="runs that score each winner")
     parser.add_argument("--tuners", nargs="+", default=list(TUNERS), choices=TUNERS)
     parser.add_argument("--out", type=Path, default=Path("results/tuners"), help="a folder")
     options = parser.parse_args()

@@ -5,13 +5,14 @@ import contextlib
 import functools
 import importlib.util
 import io
+import itertools
 import tempfile
 from pathlib import Path
 
 import psutil
 
 from timberant.engine.pool import InlinePool
-from timberant.engine.ray_session import local_pool, ray_head
+from timberant.engine.ray_session import ray_head
 from timberant.study.compose import compose, hydra_parser
 from timberant.study.plan import plan_study
 from timberant.study.run import run_study
@@ -101,22 +102,25 @@ def main():
     report_ours("random, inline", InlinePool(), *function, *random)
     report_ours("race, inline", InlinePool(), *function, *race)
     report_ours("random, inline, a shell for each run", InlinePool(), *program, *random)
-    with local_pool(WORKERS) as pool:
+    has_peers = all(map(importlib.util.find_spec, ("optuna", "tensorboardX")))
+    with ray_head(WORKERS) as head:  # on loopback, as Tune's own `ray.init` would not be
+        from timberant.engine.ray_pool import RayPool
+
+        if has_peers:
+            report("Ray Tune, random, actors reused", with_tune, options.tune_runs)
+        pool = RayPool(WORKERS, head.check)
         while pool.workers < WORKERS:
             pool.collect(0.2)
         report_ours("random, on Ray", pool, *function, *random)
         report_ours("race, on Ray", pool, *function, *race)
 
-    if not all(map(importlib.util.find_spec, ("optuna", "tensorboardX"))):
+    if not has_peers:
         print("the peers are skipped: install the extra `bench`")
         return
-    for sampler in ("RandomSampler", "TPESampler"):
-        for is_stored in (False, True):
-            label = f"Optuna {sampler}, {'journal file' if is_stored else 'in memory'}"
-            work = functools.partial(with_optuna, sampler=sampler, is_stored=is_stored)
-            report(label, work, options.runs)
-    with ray_head(WORKERS):  # on loopback, as Tune's own `ray.init` would not be
-        report("Ray Tune, random, actors reused", with_tune, options.tune_runs)
+    for sampler, is_stored in itertools.product(("RandomSampler", "TPESampler"), (False, True)):
+        label = f"Optuna {sampler}, {'journal file' if is_stored else 'in memory'}"
+        work = functools.partial(with_optuna, sampler=sampler, is_stored=is_stored)
+        report(label, work, options.runs)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ def newcomers(
     chance: Chance,
 ) -> list[Parameters]:
     """Up to `count` that are neither elites nor `known`. `progress` runs from 0 to 1."""
-    taken = known | {elite: {} for elite in elites}
+    taken: Records = known | {elite: {} for elite in elites}
     lead = _centre(space, elites) if elites else space.start
     leads = [lead] if count and lead is not None and lead not in taken else []
     taken |= {point: {} for point in leads}
