@@ -1,4 +1,7 @@
-"""Plans a second of MMAS over grid4000, beside the plain Python version."""
+"""Plans a second of MMAS over grid4000, beside the plain Python version.
+
+python -m benchmarks.ants_speed
+"""
 
 import argparse
 import random

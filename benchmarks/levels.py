@@ -14,8 +14,15 @@ from timberant.files.instances import read_instance
 from timberant.problem.cases import goal_of, problem_for
 from timberant.problem.coarsening import coarsen, junctions, pays
 from timberant.solvers.catalog import load_solver
+from timberant.tuning.space_yaml import read_yaml
 
 DEEPEST = 6
+TENTHS = "{low: 0.1, high: 1, step: 0.1}"
+THOUSAND = read_yaml("\n".join(f"{name}: {TENTHS}" for name in ("alpha", "beta", "rho")))
+STUDIES = {  # the search, its space, the solver's iterations, the numbers of levels
+    "mlaco": (method("mlaco"), THOUSAND, 3000, range(2, 6)),
+    "mparamils": (method("mparamils", iterations=5), "grid4000", 500, range(1, 7)),
+}
 
 
 def ladder(name, case):
@@ -48,18 +55,16 @@ def sizes(options):
 
 
 def searches(options):
-    solver = load_solver("mmas", iterations=options.iterations)
-    methods = {"mparamils": method("mparamils", iterations=5), "mlaco": method("mlaco")}
-    found = defaultdict(list)
+    searcher, space, plans, counts = STUDIES[options.method]
+    solver, found = load_solver("mmas", iterations=plans), defaultdict(list)
     for name in GRIDS[: options.grids]:
         for case in ("I", "IV"):
             print(name, case, "auto:", ladder(name, case)[1], flush=True)
             bench = Bench(name, case, solver, DEEPEST)
-            for label in options.methods:
-                for levels in range(1, DEEPEST + 1):
-                    search = bench.search(methods[label], "grid4000", levels)
-                    fresh = bench.fresh_gap(search, 10)
-                    found[label, levels].append((search.gap, fresh, search.seconds))
+            for levels in counts:
+                search = bench.search(searcher, space, levels)
+                fresh = bench.fresh_gap(search, 10)
+                found[options.method, levels].append((search.gap, fresh, search.seconds))
     print("method levels | gap% of the best run, gap% of the winner on fresh seeds, seconds")
     for key, rows in found.items():
         print(*key, "|", *(f"{mean(column):.2f}" for column in zip(*rows, strict=True)))
@@ -68,8 +73,7 @@ def searches(options):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["sizes", "searches"])
-    parser.add_argument("--grids", type=int, default=3)
-    parser.add_argument("--iterations", type=int, default=1000)
-    parser.add_argument("--methods", nargs="+", default=["mparamils"], help="and mlaco")
+    parser.add_argument("--grids", type=int, default=2)
+    parser.add_argument("--method", choices=STUDIES, default="mlaco")
     options = parser.parse_args()
     {"sizes": sizes, "searches": searches}[options.what](options)
