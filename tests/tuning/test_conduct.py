@@ -15,7 +15,7 @@ from timberant.tuning.search import Method, Rescoring
 from timberant.tuning.space_pcs import read_pcs
 
 METHODS = sorted(path.stem for path in shipped_folder("conf").glob("method/*.yaml"))
-TUNERS = [name for name in METHODS if name != "fixed"]
+TUNERS = [name for name in METHODS if method(name).uses_space]
 
 
 @dataclass(frozen=True)
