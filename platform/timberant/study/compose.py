@@ -203,7 +203,7 @@ def _scaled(job: DictConfig, given: Sequence[Override]) -> list[str]:
 def _arguments(values: DictConfig | None) -> list[str]:
     """Interpolations are left for each cell to resolve."""
     pairs = values.items_ex(resolve=False) if values else []
-    return [f"{key}={'null' if value is None else value}" for key, value in pairs]
+    return [f"{key!s}={'null' if value is None else value}" for key, value in pairs]
 
 
 def _cell(base: DictConfig, overrides: Sequence[Override]) -> Any:
