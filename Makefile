@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test test-slurm lint
+.PHONY: demo test test-slurm lint bench
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
@@ -24,3 +24,10 @@ test: lint
 # Needs root, and Debian's slurm-wlm, munge, iproute2 and procps.
 test-slurm: $(READY)
 	$(BIN)/pytest -m slurm tests/cluster
+
+# The speed figures of docs/benchmarks, whose pages give the commands for the others.
+BENCHMARKS ?= ants_speed engine tuners_overhead tables reading exact_optima exact_commands
+
+bench: $(READY)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
+	for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || exit; done
