@@ -35,16 +35,12 @@ def networkx(problem, _):
     return tree.size("weight"), 0.0
 
 
-def steinerpy(problem, limit, **options):
+def steinerpy(problem, limit):
     from steinerpy import SteinerProblem
 
     graph, terminals = graph_of(problem.instance)
-    found = SteinerProblem(graph, [terminals]).get_solution(limit, threads=1, **options)
+    found = SteinerProblem(graph, [terminals]).get_solution(limit, threads=1)
     return found.objective, found.objective * (1 - min(found.gap, 1))
-
-
-def steinerpy_heuristic(problem, limit):
-    return steinerpy(problem, limit, exact=False, primal_local_search=True)
 
 
 def graph_of(instance):
@@ -87,7 +83,7 @@ def main():
         solvers.append(networkx)
         if importlib.util.find_spec("steinerpy"):
             importlib.import_module("steinerpy")
-            solvers += [steinerpy, steinerpy_heuristic]
+            solvers.append(steinerpy)
     with (folder / "optima.csv").open() as file:
         optima = {row[0]: float(row[1]) for row in list(csv.reader(file))[1:]}
 
@@ -98,7 +94,7 @@ def main():
         is_large = len(problem.instance.nodes) > 5000
         limit = 30 if options.family == "fixed-charge" else 60 if is_large else 10
         for solver in solvers:
-            line = f"{name:<24}{solver.__name__:<20}"
+            line = f"{name:<24}{solver.__name__:<10}"
             if result := measure(solver, problem, limit):
                 cost, bound, *usage = result
                 gap = 0.0 if abs(cost - optimum) < 0.01 else 100 * (cost / optimum - 1)
