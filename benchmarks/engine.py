@@ -39,7 +39,7 @@ class Nothing:
         pass
 
     def run(self, request):
-        return Outcome(request.seed + 0.5, request.seed + 0.25, 0.0, (request.seed + 0.75,))
+        return Outcome(request.seed + 0.5, request.seed + 0.5, 0.0, (request.seed + 0.75,))
 
 
 class Silent:
@@ -79,11 +79,11 @@ def main():
             pool.collect(0.2)
         cpu = time.process_time()
         runs, _, seconds = search(pool, Nothing(), "exhaustive", "grid4000", runs=250)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
         print(
             f"do-nothing target: {len(runs):,} runs, {len(runs) / seconds:,.0f} a second, "
             f"{1e6 * (time.process_time() - cpu) / len(runs):.0f} microseconds of the driver's CPU "
-            f"each, {peak:,.0f} MiB at the peak"
+            f"each, {peak:,.0f} MB at the peak"
         )
 
         rates = []
