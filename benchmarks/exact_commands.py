@@ -52,7 +52,7 @@ def landscape(limit):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=("start-up", "landscape"))
+    parser.add_argument("what", nargs="?", choices=("start-up", "landscape"), default="start-up")
     parser.add_argument("--time-limit", default="120", metavar="S")
     options = parser.parse_args()
     start_up() if options.what == "start-up" else landscape(options.time_limit)
