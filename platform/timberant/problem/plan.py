@@ -81,9 +81,9 @@ def evaluate(problem: Problem, plan: Plan) -> Evaluation:
 def route_nodes(instance: Instance, start: int, route: tuple[int, ...]) -> list[int]:
     """The nodes that a route passes, `start` included."""
     links, names = instance.links, instance.nodes
-    nodes = [start]
+    nodes, count = [start], len(links)
     for link in route:
-        if not 0 <= link < len(links):
+        if not 0 <= link < count:
             raise InvalidPlanError(f"there is no link {link}")
         tail, head = links.tail.item(link), links.head.item(link)
         if nodes[-1] == tail:
