@@ -3,6 +3,11 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pandas as pd
+import pytest
+
+from tests.known import known
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -32,4 +37,5 @@ def test_the_wheel_runs_from_any_folder(tmp_path):
     arguments = ["run", "job=demo", "instance=grid02", "case=I", "method=fixed", "solver=mip"]
     arguments += ["method.runs=1", "replicates=1", "engine=inline"]
     subprocess.run([sys.executable, "-c", code, *arguments], cwd=tmp_path, check=True)
-    assert "982396.42" in (tmp_path / "results/demo/tables/searches.csv").read_text()
+    [objective] = pd.read_csv(tmp_path / "results/demo/tables/searches.csv")["objective"]
+    assert objective == pytest.approx(known("grid02", "I")[1], abs=0.01)

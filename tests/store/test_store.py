@@ -7,7 +7,7 @@ import pyarrow as pa
 import pytest
 
 from timberant.errors import InputError
-from timberant.store.records import Fact
+from timberant.store.records import Detail, Fact
 from timberant.store.segments import FAN_IN, StoreError
 from timberant.store.store import Store
 
@@ -17,11 +17,12 @@ def runs(*rows):
     return pa.Table.from_pylist([dict(zip(names, row, strict=True)) for row in rows])
 
 
-def test_the_last_record_with_a_key_counts(tmp_path):
+@pytest.mark.parametrize(("kind", "kept"), [(Detail, 2), (Fact, 1)])
+def test_the_last_record_with_a_key_counts_but_the_first_fact(kind, kept, tmp_path):
     store = Store.create(tmp_path)
-    store.append([Fact("a", {"n": 1}), Fact("b", {"n": math.inf})])
-    store.append([Fact("a", {"n": 2})])
-    assert Store(tmp_path).read(Fact) == {"a": Fact("a", {"n": 2}), "b": Fact("b", {"n": None})}
+    store.append([kind("a", {"n": 1}), kind("b", {"n": math.inf})])
+    store.append([kind("a", {"n": 2})])
+    assert Store(tmp_path).read(kind) == {"a": kind("a", {"n": kept}), "b": kind("b", {"n": None})}
 
 
 def test_the_first_run_that_succeeded_counts(tmp_path):
