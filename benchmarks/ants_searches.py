@@ -3,7 +3,7 @@
 import functools
 from typing import NamedTuple
 
-from tests.solvers.ants.known import known
+from tests.known import known
 from tests.tuning.tables import drive
 from timberant.engine.runner import Runner
 from timberant.problem import cases

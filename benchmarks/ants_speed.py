@@ -8,7 +8,7 @@ import random
 import statistics
 import time
 
-from tests.solvers.ants.known import known
+from tests.known import known
 from tests.solvers.ants.plain import PlainColony
 from timberant.problem.plan import evaluate
 from timberant.solvers.catalog import load_solver

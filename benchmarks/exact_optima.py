@@ -1,32 +1,20 @@
 """`exact` on the grids and the period instances, beside `mip` and `mip-bigm` in the same run."""
 
 import argparse
-import csv
-import dataclasses
 import statistics
 import time
 from collections import defaultdict
-from pathlib import Path
 
-from timberant.files.instances import BUILT_IN, read_instance
-from timberant.problem.cases import problem_for
+from tests.known import known, rows
 from timberant.problem.plan import evaluate
 from timberant.solvers.catalog import load_solver
 from timberant.solvers.solver import Status
 
-DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
-
 
 def known_problems():
     for table in ("grid", "periods"):
-        with (DATA / f"{table}-optima.csv").open() as file:
-            rows = list(csv.DictReader(file))
-        for row in rows:
-            name, case = row["instance"], row["case"]
-            instance = read_instance(name) if name in BUILT_IN else read_instance(DATA / name, 0.05)
-            problem = problem_for(instance, "IV" if case == "IV" else "I")
-            caps = tuple(map(float, row["sediment_caps"].split())) or problem.caps
-            yield table, dataclasses.replace(problem, caps=caps, case=case), float(row["optimum"])
+        for row in rows(table):
+            yield table, *known(row["instance"], row["case"])
 
 
 def measure(solver, problem, optimum):

@@ -1,21 +1,17 @@
 """Measures fronts against each other, and on the ten grids against their proven points."""
 
 import argparse
-import csv
 import math
 import statistics
 import time
 from collections import defaultdict
-from pathlib import Path
 
+from tests.known import instance_named, rows
 from timberant.analysis.fronts.indicators import Yardstick
-from timberant.files.instances import BUILT_IN, read_instance
 from timberant.problem.cases import problem_for
 from timberant.solvers.catalog import load_solver
 from timberant.solvers.pareto.any_solver import best_front
 from timberant.solvers.pareto.front import non_dominated
-
-DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
 
 
 def in_a_study(name, **settings):
@@ -41,10 +37,9 @@ METHODS = {
 def proven_points():
     """For each instance and case: the cap, and the optimum."""
     points = defaultdict(dict)
-    with (DATA / "grid-optima.csv").open() as file:
-        for row in csv.DictReader(file):
-            cap = float(row["sediment_caps"] or "inf")
-            points[row["instance"]][row["case"]] = cap, float(row["optimum"])
+    for row in rows("grid"):
+        cap = float(row["sediment_caps"] or "inf")
+        points[row["instance"]][row["case"]] = cap, float(row["optimum"])
     return points
 
 
@@ -56,7 +51,7 @@ def gap_percent(points, case, cap, optimum):
 
 def measure(name, proven, options):
     """Yields a row for each front. Indicators refer to the best of all fronts of the instance."""
-    instance = read_instance(name) if name in BUILT_IN else read_instance(DATA / name, 0.05)
+    instance = instance_named(name)
     problem, runs = problem_for(instance, "I"), []
     for solver in ("moaco", "exact"):
         load_solver(solver).prepare(problem)

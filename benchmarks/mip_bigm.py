@@ -1,17 +1,12 @@
 """Gives `mip-bigm` a time limit on one grid, and sets its plans and bounds beside the optima."""
 
 import argparse
-import csv
-import dataclasses
 import time
-from pathlib import Path
 
-from timberant.files.instances import GRIDS, read_instance
-from timberant.problem.cases import problem_for
+from tests.known import CASES, known
+from timberant.files.instances import GRIDS
 from timberant.problem.plan import evaluate
 from timberant.solvers.catalog import load_solver
-
-OPTIMA = Path(__file__).resolve().parents[1] / "tests" / "data" / "grid-optima.csv"
 
 
 def main():
@@ -19,24 +14,16 @@ def main():
     parser.add_argument("instance", nargs="?", default="grid01", choices=GRIDS)
     parser.add_argument("--time-limit", type=float, default=30.0)
     options = parser.parse_args()
-    instance, solver = (
-        read_instance(options.instance),
-        load_solver("mip-bigm", time_limit=options.time_limit),
-    )
-    for row in csv.DictReader(OPTIMA.read_text().splitlines()):
-        if row["instance"] != options.instance:
-            continue
-        problem = problem_for(instance, "IV" if row["case"] == "IV" else "I")
-        if row["sediment_caps"]:
-            problem = dataclasses.replace(problem, caps=(float(row["sediment_caps"]),))
+    solver = load_solver("mip-bigm", time_limit=options.time_limit)
+    for case in CASES:
+        problem, optimum = known(options.instance, case)
         started = time.process_time()
         solution = solver.solve(problem, seed=0)
-        seconds, optimum = time.process_time() - started, float(row["optimum"])
+        seconds = time.process_time() - started
         plan = evaluate(problem, solution.plan).objective / optimum - 1
         bound = solution.lower_bound / optimum - 1
         print(
-            f"{row['case']:<4}{solution.status:<9}{seconds:>6.1f} s  "
-            f"plan {plan:+.2%}  bound {bound:+.2%}",
+            f"{case:<4}{solution.status:<9}{seconds:>6.1f} s  plan {plan:+.2%}  bound {bound:+.2%}",
             flush=True,
         )
 

@@ -1,28 +1,24 @@
 """Checks `mip` against the known optima and caps of the grids or the period instances."""
 
 import argparse
-import csv
 import itertools
 import math
 import statistics
 import time
 from collections import defaultdict
-from pathlib import Path
 
-from timberant.files.instances import BUILT_IN, read_instance
+from tests.known import instance_named, rows
 from timberant.problem.cases import Extremes, problem_for
 from timberant.problem.plan import evaluate
 from timberant.solvers.catalog import load_solver
 from timberant.solvers.solver import Status
 
-DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
 
-
-def check_instance(name, rows, solver):
+def check_instance(name, its_rows, solver):
     """Yield each row's case, verdict and CPU time. The caps come from our own cases I and IV."""
-    instance = read_instance(name) if name in BUILT_IN else read_instance(DATA / name, 0.05)
+    instance = instance_named(name)
     sediments = {}
-    for row in sorted(rows, key=lambda row: row["case"] in ("II", "III")):
+    for row in sorted(its_rows, key=lambda row: row["case"] in ("II", "III")):
         case = row["case"]
         extremes = Extremes(sediments["I"], sediments["IV"]) if row["sediment_caps"] else None
         problem = problem_for(instance, case, extremes)
@@ -50,11 +46,10 @@ def main():
     parser.add_argument("--table", choices=("grid", "periods"), default="grid")
     parser.add_argument("--only", nargs="+", metavar="INSTANCE")
     options = parser.parse_args()
-    with (DATA / f"{options.table}-optima.csv").open() as file:
-        rows = [r for r in csv.DictReader(file) if r["instance"] in (options.only or r["instance"])]
+    chosen = [r for r in rows(options.table) if r["instance"] in (options.only or r["instance"])]
 
     solver, times, verdicts = load_solver("mip"), defaultdict(list), []
-    for name, its_rows in itertools.groupby(rows, key=lambda row: row["instance"]):
+    for name, its_rows in itertools.groupby(chosen, key=lambda row: row["instance"]):
         for case, agrees, seconds in check_instance(name, its_rows, solver):
             times[case].append(seconds)
             verdicts.append(agrees)

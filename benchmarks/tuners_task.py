@@ -4,7 +4,7 @@ import functools
 import itertools
 import time
 
-from tests.solvers.ants.known import known
+from tests.known import known
 from timberant.problem import cases
 from timberant.problem.coarsening import coarsen
 from timberant.solvers.catalog import load_solver

@@ -1,9 +1,5 @@
 """Small instance folders, and a way to compare instances whatever their numbering."""
 
-from pathlib import Path
-
-DATA = Path(__file__).resolve().parents[1] / "data"
-
 LINKS = "from,to,fixed_cost,variable_cost,sediment\na,b,1500.5,2,3\nb,m,40,0.25,6\n"
 SALES = "node,mill,volume\na,m,10\n"
 

@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from tests.files.samples import DATA, LINKS, folder_of
+from tests.files.samples import LINKS, folder_of
+from tests.known import DATA
 from timberant.errors import InputError
 from timberant.files.instances import GRIDS, read_instance
 

@@ -5,7 +5,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from tests.files.samples import DATA, content, folder_of
+from tests.files.samples import content, folder_of
+from tests.known import DATA
 from tests.problem.brute_force import tiny_instance
 from timberant.errors import InputError
 from timberant.files.graphs import from_networkx, to_networkx

@@ -5,8 +5,8 @@ import random
 
 import pytest
 
+from tests.known import known
 from tests.problem.brute_force import make_instance
-from tests.solvers.ants.known import known
 from tests.solvers.ants.plain import PlainColony
 from timberant.problem.problem import Goal, Problem
 from timberant.solvers.catalog import load_solver

@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
+from tests.known import known
 from tests.problem.brute_force import make_instance, optimum, tiny_problem
-from tests.solvers.ants.known import known
 from timberant.errors import InputError
 from timberant.problem.plan import evaluate
 from timberant.problem.problem import Goal, Problem

@@ -4,10 +4,10 @@ import math
 import os
 import signal
 import time
-from pathlib import Path
 
 import pytest
 
+from tests.known import known
 from tests.problem.brute_force import make_instance
 from timberant.files.instances import read_instance
 from timberant.problem.cases import problem_for
@@ -17,21 +17,10 @@ from timberant.solvers.exact.deadline import Deadline, StoppedError
 from timberant.solvers.exact.solver import Exact
 from timberant.solvers.solver import Interrupted, Status
 
-DATA = Path(__file__).resolve().parents[2] / "data"
-
 
 def rows_of(path):
     with path.open() as file:
         return list(csv.DictReader(file))
-
-
-def known_problem(name, case):
-    rows = rows_of(DATA / "grid-optima.csv") + rows_of(DATA / "periods-optima.csv")
-    row = next(row for row in rows if (row["instance"], row["case"]) == (name, case))
-    instance = read_instance(name) if "grid" in name else read_instance(DATA / name, 0.05)
-    problem = problem_for(instance, "IV" if case == "IV" else "I")
-    caps = tuple(map(float, row["sediment_caps"].split())) or problem.caps
-    return dataclasses.replace(problem, caps=caps), float(row["optimum"])
 
 
 def assert_proven(problem, optimum):
@@ -46,7 +35,7 @@ def assert_proven(problem, optimum):
     + [(name, case) for name in ("periods01", "periods02") for case in ("I", "IV")],
 )
 def test_known_optima(name, case):
-    assert_proven(*known_problem(name, case))
+    assert_proven(*known(name, case))
 
 
 def test_published_optima(outside_data):
@@ -64,7 +53,7 @@ def test_published_optima(outside_data):
 
 @pytest.mark.parametrize("checks", [0, 1, 2, 3, 5, 8, 13, 21])
 def test_wherever_it_is_cut_short_plan_and_bound_are_true(monkeypatch, checks):
-    problem, optimum = known_problem("periods01", "II")
+    problem, optimum = known("periods01", "II")
     left = iter(range(checks))
 
     def check(_):
@@ -113,7 +102,7 @@ def test_a_cap_is_kept_closer_than_the_tolerance_of_highs():
 
 @pytest.mark.parametrize("scale", [1e-12, 1e12])
 def test_the_unit_of_money_does_not_matter(scale):
-    problem, optimum = known_problem("grid02", "II")
+    problem, optimum = known("grid02", "II")
     links = problem.instance.links
     links = dataclasses.replace(
         links, fixed_cost=links.fixed_cost * scale, variable_cost=links.variable_cost * scale

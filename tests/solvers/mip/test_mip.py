@@ -1,4 +1,3 @@
-import csv
 import dataclasses
 import itertools
 import math
@@ -7,11 +6,9 @@ import highspy
 import pulp
 import pytest
 
-from tests.files.samples import DATA
+from tests.known import known
 from tests.problem.brute_force import make_instance, optimum, tiny_problem
 from timberant.errors import InputError, TimberantError
-from timberant.files.instances import read_instance
-from timberant.problem.cases import problem_for
 from timberant.problem.plan import evaluate
 from timberant.problem.problem import Goal, Problem
 from timberant.solvers.catalog import load_solver
@@ -19,15 +16,6 @@ from timberant.solvers.mip import BigM, Mip
 from timberant.solvers.solver import Status
 
 both_models = pytest.mark.parametrize("model", [Mip, BigM])
-
-
-def known_problem(table, name, case):
-    rows = csv.DictReader((DATA / f"{table}-optima.csv").read_text().splitlines())
-    row = next(row for row in rows if (row["instance"], row["case"]) == (name, case))
-    instance = read_instance(name) if table == "grid" else read_instance(DATA / name, 0.05)
-    problem = problem_for(instance, "IV" if case == "IV" else "I")
-    caps = tuple(map(float, row["sediment_caps"].split())) or problem.caps
-    return dataclasses.replace(problem, caps=caps), float(row["optimum"])
 
 
 def assert_solves(solver, problem):
@@ -93,24 +81,22 @@ def test_a_cap_passed_by_a_hair_is_passed(model):
     assert_solves(model(), Problem(make_instance(links, [(0, 2, 1, 0)]), Goal.COST, (1.0,)))
 
 
-@pytest.mark.parametrize(
-    "row", [("grid", "grid03", "II"), ("grid", "grid02", "IV"), ("periods", "periods02", "I")]
-)
+@pytest.mark.parametrize("row", [("grid03", "II"), ("grid02", "IV"), ("periods02", "I")])
 def test_matches_known_optima(row):
-    problem, known = known_problem(*row)
+    problem, best = known(*row)
     solution = load_solver("mip").solve(problem, seed=0)
     assert solution.status is Status.OPTIMAL
-    assert evaluate(problem, solution.plan).objective == pytest.approx(known, abs=0.01)
+    assert evaluate(problem, solution.plan).objective == pytest.approx(best, abs=0.01)
 
 
 @both_models
 @pytest.mark.parametrize("seconds", [0.001, 1.0])
 def test_a_time_limit_leaves_a_plan_and_a_true_bound(model, seconds):
-    problem, known = known_problem("grid", "grid01", "III")
+    problem, best = known("grid01", "III")
     solution = model(time_limit=seconds).solve(problem, seed=0)
     found = evaluate(problem, solution.plan)
     assert solution.status is (Status.FEASIBLE if found.feasible else Status.UNKNOWN)
-    assert 0 < solution.lower_bound <= known
+    assert 0 < solution.lower_bound <= best
 
 
 def test_what_it_cannot_solve_is_refused_in_advance(monkeypatch):

@@ -1,10 +1,9 @@
-import csv
 import dataclasses
 import math
-from pathlib import Path
 
 import pytest
 
+from tests.known import CASES, instance_named, known
 from tests.problem.brute_force import make_instance
 from tests.solvers.pareto.true_fronts import assert_verified, parallel_roads, rounded, solved
 from timberant.errors import InputError
@@ -16,7 +15,6 @@ from timberant.solvers.pareto import colony
 from timberant.solvers.pareto.any_solver import best_front
 from timberant.solvers.pareto.polish import polish, shortest_path_plans
 
-DATA = Path(__file__).resolve().parents[2] / "data"
 both = pytest.mark.parametrize("name", ["moaco", "mmoaco"])
 
 
@@ -62,7 +60,7 @@ def test_fronts_are_verified_and_mostly_the_true_ones(name, rounds, share):
 
 def test_the_archives_own_sums_agree_with_the_evaluator():
     """With three periods and two mills, which share roads."""
-    problem = problem_for(read_instance(DATA / "periods01", 0.05), "I")
+    problem = problem_for(instance_named("periods01"), "I")
     first, second = (colony.Colony(problem, 200, seed=0) for _ in range(2))
     first.run_cycles(load_solver("moaco", cycles=1).schedule, colony.Deadline())
     second.receive(first.plans())
@@ -160,7 +158,7 @@ def test_more_points_than_the_archive_holds_are_refused():
 
 
 def test_the_default_front_has_the_proven_ends_over_several_periods():
-    problem = problem_for(read_instance(DATA / "periods02", 0.05), "I")
+    problem = problem_for(instance_named("periods02"), "I")
     front = best_front(problem, None, 2, seed=0, time_limit=math.inf)
     assert_verified(problem, front)
     first, last = front.points
@@ -172,10 +170,8 @@ def test_polished_mmoaco_comes_within_5_percent_of_the_four_proven_points():
     problem = problem_for(read_instance("grid08"), "I")
     front = best_front(problem, load_solver("mmoaco"), None, seed=0, time_limit=math.inf)
     assert_verified(problem, front)
-    with (DATA / "grid-optima.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["instance"] == "grid08"]
-    assert len(rows) == 4
-    for row in rows:
-        within = [p for p in front.points if p.sediment <= float(row["sediment_caps"] or "inf")]
-        best = min(p.sediment if row["case"] == "IV" else p.cost for p in within)
-        assert 1 - 1e-7 <= best / float(row["optimum"]) <= 1.05
+    for case in CASES:
+        posed, optimum = known("grid08", case)
+        within = [p for p in front.points if p.sediment <= posed.caps[0]]
+        best = min(p.sediment if case == "IV" else p.cost for p in within)
+        assert 1 - 1e-7 <= best / optimum <= 1.05

@@ -1,0 +1,33 @@
+"""The problems whose optima tests/data lists, for the tests and the benchmarks."""
+
+import csv
+import functools
+import math
+from pathlib import Path
+
+from timberant.files.instances import BUILT_IN, read_instance
+from timberant.problem.cases import goal_of
+from timberant.problem.problem import Problem
+
+DATA = Path(__file__).resolve().parent / "data"
+CASES = ("I", "II", "III", "IV")
+
+
+def instance_named(name):
+    return read_instance(name) if name in BUILT_IN else read_instance(DATA / name, 0.05)
+
+
+def rows(table):
+    """Of `grid` or `periods`."""
+    with (DATA / f"{table}-optima.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+@functools.cache
+def known(name, case):
+    """The problem and its optimum."""
+    table = rows(name.rstrip("0123456789"))
+    row = next(r for r in table if (r["instance"], r["case"]) == (name, case))
+    instance = instance_named(name)
+    caps = tuple(map(float, row["sediment_caps"].split())) or (math.inf,) * len(instance.periods)
+    return Problem(instance, goal_of(case), caps, case), float(row["optimum"])
