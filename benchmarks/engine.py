@@ -54,18 +54,22 @@ class Silent:
 
 
 def search(pool, target, name, space, **settings):
-    """Run one search into a fresh store. Return the store's runs, the job and the wall time."""
+    """Run one search into a fresh store.
+
+    Return its runs, its job, the wall time, and this process's microseconds of CPU a run.
+    """
     config = safe_load((shipped_folder("conf") / "method" / f"{name}.yaml").read_text())
     method = instantiate(config | settings, "method")
     scope = Scope(Runner(target), (target.identity(0),), ("", "", ""), 0)
     job = Job(scope, lambda: method.search(Assignment(load_space(space), 1, 0, 0)), 1)
     with tempfile.TemporaryDirectory() as folder:
         store = Store.create(Path(folder))
-        started = time.perf_counter()
+        started, cpu = time.perf_counter(), time.process_time()
         Driver([job], pool, Memory(store), Silent()).drive()
-        seconds = time.perf_counter() - started
+        seconds, cpu = time.perf_counter() - started, time.process_time() - cpu
         store.merge()
-        return store.read_runs(["cpu_seconds"]), job, seconds
+        runs = store.read_runs(["cpu_seconds"])
+        return runs, job, seconds, 1e6 * cpu / len(runs)
 
 
 def main():
@@ -77,28 +81,27 @@ def main():
     with local_pool(options.workers) as pool:
         while pool.workers < options.workers:
             pool.collect(0.2)
-        cpu = time.process_time()
-        runs, _, seconds = search(pool, Nothing(), "exhaustive", "grid4000", runs=250)
+        runs, _, seconds, cpu = search(pool, Nothing(), "exhaustive", "grid4000", runs=250)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
         print(
             f"do-nothing target: {len(runs):,} runs, {len(runs) / seconds:,.0f} a second, "
-            f"{1e6 * (time.process_time() - cpu) / len(runs):.0f} microseconds of the driver's CPU "
-            f"each, {peak:,.0f} MB at the peak"
+            f"{cpu:.0f} microseconds of the driver's CPU each, {peak:,.0f} MB at the peak"
         )
 
         rates = []
         for name, each in (("inline", InlinePool()), ("actors", pool)):
             search(each, ants, "exhaustive", "small", runs=1)  # compile first
-            runs, _, seconds = search(each, ants, "exhaustive", "small", runs=15)
+            runs, _, seconds, cpu = search(each, ants, "exhaustive", "small", runs=15)
             rates.append(len(runs) / seconds)
-            print(f"grid01, {name}: {rates[-1]:.1f} runs a second")
+            print(f"grid01, {name}: {rates[-1]:.1f} runs a second, {cpu:,.0f} microseconds each")
         print(f"{options.workers} actors over inline: {rates[1] / rates[0]:.2f}")
 
-        runs, job, seconds = search(pool, ants, "paramils", "grid4000", iterations=5)
+        runs, job, seconds, cpu = search(pool, ants, "paramils", "grid4000", iterations=5)
         [effort] = job.result.efforts
         print(
             f"one ParamILS: {runs['cpu_seconds'].to_numpy().sum() / seconds:.2f} cores busy, "
-            f"{effort.cpu_seconds / seconds:.2f} of them on runs that it read"
+            f"{effort.cpu_seconds / seconds:.2f} of them on runs that it read; "
+            f"{cpu:,.0f} microseconds of the driver's CPU a run"
         )
 
 
