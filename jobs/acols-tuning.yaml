@@ -14,6 +14,6 @@ hydra:
       solver.iterations: 10000
 
 scales:
-  reduced: {method.budget: 5000, solver.iterations: 1000}
+  reduced: {method.budget: 5000, solver.iterations: 500}
   quick: {method.runs: 2, method.budget: 1000, solver.iterations: 1000}
   tiny: {case: I, method.runs: 1, method.budget: 20, solver.iterations: 50}

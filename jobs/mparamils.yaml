@@ -17,7 +17,7 @@ hydra:
       solver.iterations: 10000
 
 scales:
-  reduced: {solver.iterations: 500}
+  reduced: {solver.iterations: 200}
   quick: {replicates: 3, method.runs: 3, method.iterations: 5, solver.iterations: 300}
   tiny:
     {case: "I,V", space: small, replicates: 2, method.runs: 2, method.iterations: 1,
