@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
+from tests.known import find_extremes
 from timberant.files.instances import read_instance
 from timberant.problem.cases import problem_for
 from timberant.problem.instance import Links
@@ -18,7 +19,6 @@ from timberant.problem.landscape import Landscape
 from timberant.problem.plan import evaluate
 from timberant.solvers.ants.finish import finish
 from timberant.solvers.catalog import load_solver
-from timberant.solvers.reference import find_extremes
 
 SEED = 1
 

@@ -11,13 +11,13 @@ from statistics import mean
 import yaml
 
 from benchmarks.ants_searches import GRIDS, Bench
+from tests.known import find_extremes
 from tests.tuning.tables import drive, method
 from timberant.engine.runner import Runner
 from timberant.files.instances import read_instance
 from timberant.problem.cases import problem_for
 from timberant.problem.grid import Grid
 from timberant.solvers.catalog import load_solver
-from timberant.solvers.reference import find_extremes
 from timberant.study.forest_target import ForestTarget
 from timberant.study.panel import PanelTarget
 from timberant.target import Request

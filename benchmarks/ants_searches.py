@@ -3,12 +3,11 @@
 import functools
 from typing import NamedTuple
 
-from tests.known import known
+from tests.known import find_extremes, known
 from tests.tuning.tables import drive
 from timberant.engine.runner import Runner
 from timberant.problem import cases
 from timberant.problem.coarsening import coarsen
-from timberant.solvers.reference import find_extremes
 from timberant.study.forest_target import ForestTarget
 from timberant.tuning.score import mean_objective
 

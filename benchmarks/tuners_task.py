@@ -4,11 +4,10 @@ import functools
 import itertools
 import time
 
-from tests.known import known
+from tests.known import find_extremes, known
 from timberant.problem import cases
 from timberant.problem.coarsening import coarsen
 from timberant.solvers.catalog import load_solver
-from timberant.solvers.reference import find_extremes
 from timberant.study.forest_target import ForestTarget
 from timberant.target import Request
 from timberant.tuning.chance import first_fresh_seed

@@ -1,4 +1,4 @@
-"""The problems whose optima tests/data lists, for the tests and the benchmarks."""
+"""Problems with their optima or caps, outside any study, for the tests and the benchmarks."""
 
 import csv
 import functools
@@ -6,8 +6,11 @@ import math
 from pathlib import Path
 
 from timberant.files.instances import BUILT_IN, read_instance
-from timberant.problem.cases import goal_of
+from timberant.problem.cases import Extremes, extreme_problems, goal_of
+from timberant.problem.plan import evaluate
 from timberant.problem.problem import Problem
+from timberant.solvers.reference import reference_solution
+from timberant.solvers.solver import Status
 
 DATA = Path(__file__).resolve().parent / "data"
 CASES = ("I", "II", "III", "IV")
@@ -31,3 +34,13 @@ def known(name, case):
     instance = instance_named(name)
     caps = tuple(map(float, row["sediment_caps"].split())) or (math.inf,) * len(instance.periods)
     return Problem(instance, goal_of(case), caps, case), float(row["optimum"])
+
+
+def find_extremes(instance, time_limit):
+    """The extremes, with `time_limit` for each, and whether both are proven."""
+    sediments, is_proven = [], True
+    for problem in extreme_problems(instance):
+        solution = reference_solution(problem, time_limit)
+        sediments.append(evaluate(problem, solution.plan).sediments)
+        is_proven &= solution.status is Status.OPTIMAL
+    return Extremes(*sediments), is_proven

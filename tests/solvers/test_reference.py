@@ -1,10 +1,11 @@
 import pytest
 
+from tests.known import find_extremes
 from tests.problem.brute_force import optimum, tiny_problem
 from timberant.files.instances import read_instance
 from timberant.problem.cases import problem_for
 from timberant.problem.plan import evaluate
-from timberant.solvers.reference import find_extremes, reference_solution
+from timberant.solvers.reference import reference_solution
 from timberant.solvers.solver import Status
 
 

@@ -19,7 +19,7 @@ def reference(problem: Problem, time_limit: float) -> Computation:
 
 
 def _solve(problem: Problem, time_limit: float) -> Json:
-    from timberant.solvers.reference import reference_solution  # only workers need the MIP
+    from timberant.solvers.reference import reference_solution  # only workers need the solver
 
     solution = reference_solution(problem, time_limit)
     fact: dict[str, Any] = {
