@@ -4,8 +4,9 @@ import argparse
 import json
 from pathlib import Path
 
-from timberant.cli.problem_options import add_problem_options, say
+from timberant.cli.problem_options import add_problem_options
 from timberant.cli.reading_options import reading_from
+from timberant.cli.stderr import say
 
 
 def main(arguments: list[str]) -> int:

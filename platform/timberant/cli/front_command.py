@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from timberant.cli.reading_options import add_reading_options, reading_from
+from timberant.cli.stderr import say
 from timberant.settings import require
 
 if TYPE_CHECKING:
@@ -32,21 +32,17 @@ def main(arguments: list[str]) -> int:
     instance = read_instance(options.instance, options.discount_rate, reading_from(options))
     check_objectives(instance)
     check_folder(options.out)
-    _say(f"searching {instance.name} with {options.solver or 'exact and mmoaco'}")
+    say(f"searching {instance.name} with {options.solver or 'exact and mmoaco'}")
     problem = problem_for(instance, "I")
-    front = best_front(problem, solver, options.points, options.seed, options.time_limit, _say)
+    front = best_front(problem, solver, options.points, options.seed, options.time_limit, say)
     if not front.points:
         verdict = "no plan keeps" if front.complete else "no plan was found that keeps"
         print(f"{instance.name} has no front: {verdict} the sediment caps of its periods")
         return 1
     print(_in_words(instance.name, front), flush=True)
-    _say(f"writing front.csv, front.png, front.pdf and plans/ in {options.out}")
+    say(f"writing front.csv, front.png, front.pdf and plans/ in {options.out}")
     write_front(instance, front, options.out)
     return 0
-
-
-def _say(progress: str) -> None:
-    print(progress, file=sys.stderr)
 
 
 def _parser() -> argparse.ArgumentParser:

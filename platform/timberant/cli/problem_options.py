@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import sys
 
 from timberant.cli.reading_options import add_reading_options
 
@@ -26,10 +25,6 @@ def add_problem_options(parser: argparse.ArgumentParser, time_limit_help: str) -
     add("--time-limit", type=float, default=600.0, metavar="S", help=time_limit_help)
     add("--json", action="store_true", help="print one JSON object")
     add_reading_options(parser)
-
-
-def say(progress: str) -> None:
-    print(progress, file=sys.stderr, flush=True)
 
 
 def _caps(text: str) -> list[float]:

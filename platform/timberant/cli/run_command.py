@@ -4,11 +4,11 @@ import argparse
 import contextlib
 import os
 import signal
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from timberant.cli.stderr import say
 from timberant.study.compose import compose, hydra_parser
 
 if TYPE_CHECKING:
@@ -41,10 +41,10 @@ def main(arguments: list[str]) -> int:
         try:
             return _run(plan, request, flags.batch, pools)
         except (KeyboardInterrupt, HeadLostError) as stop:
-            _say("What was done is stored; the same command carries on from there.")
+            say("What was done is stored; the same command carries on from there.")
             if not flags.batch:
                 raise
-            _say(f"{str(stop) or 'Stopped by a signal'}. {requeue(request.requeues)}")
+            say(f"{str(stop) or 'Stopped by a signal'}. {requeue(request.requeues)}")
             return 1
 
 
@@ -65,14 +65,14 @@ def _run(
     if task < tasks:
         return 0 if run_study(plan, opener, own_job(), Part(task, tasks)) else 1
     if tasks and (missing := unfinished_parts(plan, tasks)):
-        _say(f"These tasks of the array did not finish: {missing}. Submit again to resume.")
+        say(f"These tasks of the array did not finish: {missing}. Submit again to resume.")
     else:
         run_study(plan, opener, own_job())
     pools.close()
     summary, faults = conclude(plan)
     print(f"{summary}\n\nThe tables are in {plan.venue.folder / 'tables'}")
     for fault in faults:
-        _say(f"timberant run: {fault}")
+        say(f"timberant run: {fault}")
     return 1 if faults else 0
 
 
@@ -91,7 +91,3 @@ def _interruptible() -> Iterator[None]:
     finally:
         for number, handler in zip(_STOPS, before, strict=True):
             signal.signal(number, handler)
-
-
-def _say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)

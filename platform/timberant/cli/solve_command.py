@@ -6,8 +6,9 @@ import os
 import sys
 from pathlib import Path
 
-from timberant.cli.problem_options import add_problem_options, say
+from timberant.cli.problem_options import add_problem_options
 from timberant.cli.reading_options import reading_from
+from timberant.cli.stderr import say
 from timberant.errors import InputError
 
 
