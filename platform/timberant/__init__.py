@@ -5,6 +5,7 @@ from typing import Any
 
 # Each is imported when it is first used, so that no command pays for another's libraries.
 _EXPORTS = {
+    "Reading": "timberant.files.reading",
     "from_networkx": "timberant.files.graphs",
     "load_study": "timberant.analysis.frames",
     "read_instance": "timberant.files.instances",

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+import timberant
 from tests.files.samples import LINKS, folder_of
 from tests.known import DATA
 from timberant.errors import InputError
@@ -45,6 +46,15 @@ def test_periods_without_their_table_fall_in_year_zero(tmp_path, caplog):
     instance = read_instance(folder_of(tmp_path, sales=sales), 0.05)
     assert instance.periods.names == ("9", "10")
     assert "changes nothing" in caplog.text
+
+
+def test_python_can_settle_what_a_file_leaves_open(tmp_path):
+    folder = folder_of(tmp_path, links=LINKS + "b,a,1500.5,2,3\n")
+    with pytest.raises(ValueError, match="ambiguous"):
+        timberant.read_instance(folder)
+    for way, links in (("merge", 2), ("separate", 3)):
+        reading = timberant.Reading(both_directions=way)
+        assert len(timberant.read_instance(folder, reading=reading).links) == links
 
 
 def test_coordinates_change_no_plan(tmp_path):
