@@ -26,6 +26,6 @@ hydra:
       solver.time_limit: 864000
 
 scales:
-  reduced: {solver.time_limit: 20}
+  reduced: {solver: "acols,mip-bigm", solver.time_limit: 10}
   quick: {instance: "grid01,grid02", replicates: 3, solver.time_limit: 10}
   tiny: {instance: grid01, case: I, replicates: 2, solver.iterations: 100, solver.time_limit: 1}

@@ -16,6 +16,6 @@ hydra:
       solver.iterations: 10000
 
 scales:
-  reduced: {reference.time_limit: 60}
+  reduced: {reference.time_limit: 30}
   quick: {replicates: 2, solver.iterations: 5000, reference.time_limit: 20}
   tiny: {case: I, replicates: 1, solver.iterations: 10, reference.time_limit: 1}
