@@ -1,0 +1,34 @@
+"""Copies the small tables and figures of finished studies into results/published/."""
+
+import argparse
+import shutil
+import tempfile
+from pathlib import Path
+
+from timberant.analysis.report import write_report
+from timberant.store.store import Store
+
+PUBLISHED = Path(__file__).resolve().parents[1] / "results" / "published"
+TABLES = ("searches", "efforts", "anova", "means", "tukey", "anova_by", "tukey_by", "wilcoxon")
+
+
+def publish(study, figures):
+    target = PUBLISHED / study.name
+    shutil.rmtree(target, ignore_errors=True)
+    target.mkdir(parents=True)
+    for name in ("summary.txt", *(f"{table}.csv" for table in TABLES)):
+        source = study / "tables" / name
+        if source.exists() and len(source.read_text().splitlines()) > 1:
+            shutil.copy(source, target)
+    with tempfile.TemporaryDirectory() as folder:
+        write_report(Store(study), Path(folder), ["png"])
+        for name in figures:
+            shutil.copy(Path(folder, "figures", f"{name}.png"), target)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", type=Path, help="its folder")
+    parser.add_argument("figures", nargs="*", help="as `timberant report` names them")
+    options = parser.parse_args()
+    publish(options.study, options.figures)
