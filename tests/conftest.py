@@ -6,6 +6,16 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_site_slurm(tmp_path_factory):
+    """Slurm's commands would ask the site's controller or, without one, look for it in the DNS."""
+    empty = tmp_path_factory.mktemp("slurm") / "slurm.conf"
+    empty.touch()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SLURM_CONF", str(empty))
+        yield
+
+
 @pytest.fixture(scope="session")
 def outside_data():
     """Returns the path of a folder of other people's data, or skips the test."""
