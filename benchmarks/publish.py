@@ -5,18 +5,21 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from timberant import load_study
 from timberant.analysis.report import write_report
 from timberant.store.store import Store
 
 PUBLISHED = Path(__file__).resolve().parents[1] / "results" / "published"
-TABLES = ("searches", "efforts", "anova", "means", "tukey", "anova_by", "tukey_by", "wilcoxon")
+TABLES = ("searches", "anova", "means", "tukey", "anova_by", "tukey_by", "wilcoxon")
 
 
 def publish(study, figures):
     target = PUBLISHED / study.name
     shutil.rmtree(target, ignore_errors=True)
     target.mkdir(parents=True)
-    for name in ("summary.txt", *(f"{table}.csv" for table in TABLES)):
+    has_levels = load_study(study).searches["levels_used"].max() > 1
+    tables = (*TABLES, "efforts") if has_levels else TABLES
+    for name in ("summary.txt", *(f"{table}.csv" for table in tables)):
         source = study / "tables" / name
         if source.exists() and len(source.read_text().splitlines()) > 1:
             shutil.copy(source, target)
