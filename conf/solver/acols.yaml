@@ -5,7 +5,7 @@ alpha: 0.6  # weight of pheromone
 beta: 0.6  # weight of a link's own cost and sediment
 rho: 0.1  # share of pheromone that persists at each update
 lambda: null  # weight of cost against sediment; null is 1 without caps, 0.7 with, 0 in case IV
-iterations: 10000  # limit of each counter: stage I, infeasible plans in a row, feasible plans no better
+iterations: 10000  # limit of each counter: stage I (a period), infeasible plans, plans no better
 q: 1.0  # pheromone laid on a typical link of a new best plan
 initial_pheromone: 1.0e-5  # on every arc at the start
 min_pheromone: 1.0e-5  # lower bound

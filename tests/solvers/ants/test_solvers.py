@@ -79,6 +79,13 @@ def test_an_impossible_cap_ends_stage_one_with_the_nearest_miss():
     assert evaluate(problem, solution.plan).sediment < 1.1 * least
 
 
+@pytest.mark.parametrize(("name", "iterations"), [("acols", 300), ("mmas", 100)])
+def test_stage_one_of_acols_has_its_limit_for_each_period(name, iterations):
+    problem = Problem(known("periods01", "I")[0].instance, Goal.COST, (1.0, 1.0, 1.0))
+    solution = load_solver(name, iterations=100).solve(problem, 0)
+    assert (solution.status, solution.iterations) == (Status.UNKNOWN, iterations)
+
+
 def test_units_do_not_change_the_plan():
     problem, _ = known("grid03", "II")
     links = problem.instance.links

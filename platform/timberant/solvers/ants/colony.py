@@ -40,7 +40,8 @@ def advance(terrain: Terrain, rules: Rules, colony: Colony, iterations: int, tra
             progress.objective = objective
             trace[rows, 0], trace[rows, 1] = progress.iteration, objective
             rows += 1
-        progress.done = _must_stop(rules, progress, feasible, improved or progress.equals > equals)
+        gained = improved or progress.equals > equals
+        progress.done = _must_stop(terrain, rules, progress, feasible, gained)
         if progress.done or rows == len(trace):
             break
     return rows
@@ -65,10 +66,14 @@ def _sets_record(terrain: Terrain, colony: Colony) -> bool:
 
 
 @kernel(inline=True)
-def _must_stop(rules: Rules, progress: Progress, feasible: bool, gained: bool) -> bool:
+def _must_stop(
+    terrain: Terrain, rules: Rules, progress: Progress, feasible: bool, gained: bool
+) -> bool:
     """Section 3.4: too long in stage I, too many infeasible in a row, or too many no better."""
-    if not rules.counts_stagnation or progress.objective == np.inf:
+    if not rules.counts_stagnation:
         return progress.iteration >= rules.iterations
+    if progress.objective == np.inf:  # Every period must get under its cap, so each adds time.
+        return progress.iteration // len(terrain.tariff.cap) >= rules.iterations
     feasible |= rules.is_guided  # GuidedACO has one counter, of plans that add nothing.
     progress.infeasible = 0 if feasible else progress.infeasible + 1
     progress.unimproved = 0 if gained else progress.unimproved + feasible
