@@ -37,7 +37,7 @@ _KNOWN = {
     "fresh_gap_percent": Response("Gap on fresh seeds", "fresh gap %", "%"),
     "fresh_gap_to_best_percent": Response("Gap to the best on fresh seeds", "fresh gap %", "%"),
     "test_objective": Response("Objective on test instances", "test instances"),
-    "cpu_seconds": Response("CPU seconds, untransformed", "CPU s", " s"),
+    "cpu_seconds": Response("CPU seconds, untransformed", "raw CPU s", " s"),
     LOG_CPU: Response("CPU time", "CPU s", " s", logarithmic=True),
     "wall_seconds": Response("Wall time", "wall s", " s"),
     "runs": Response("Runs", "runs"),
