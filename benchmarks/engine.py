@@ -6,7 +6,9 @@ import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
+import psutil
 from yaml import safe_load
 
 from timberant.engine.driver import Driver
@@ -72,6 +74,19 @@ def search(pool, target, name, space, **settings):
         return runs, job, seconds, 1e6 * cpu / len(runs)
 
 
+def cores_busy(runs, seconds):
+    return runs["cpu_seconds"].to_numpy().sum() / seconds
+
+
+def print_memory():
+    """Of the processes that Ray has started. Shared pages are divided among their users."""
+    workers, services = [], []
+    for child in psutil.Process().children(recursive=True):
+        kind = workers if child.name().startswith("ray::Worker") else services
+        kind.append(child.memory_full_info().pss / 1e6)
+    print(f"memory: {max(workers):.0f} MB a worker, {sum(services):.0f} MB for the rest of Ray")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, default=2)
@@ -88,21 +103,26 @@ def main():
             f"{cpu:.0f} microseconds of the driver's CPU each, {peak:,.0f} MB at the peak"
         )
 
+        with patch("timberant.engine.dispatcher.MAX_BATCH", 1):
+            runs, _, seconds, cpu = search(pool, Nothing(), "exhaustive", "grid4000", runs=2)
+        print(f"one run a call: {len(runs) / seconds:,.0f} a second, {cpu:.0f} microseconds each")
+
         rates = []
         for name, each in (("inline", InlinePool()), ("actors", pool)):
             search(each, ants, "exhaustive", "small", runs=1)  # compile first
-            runs, _, seconds, cpu = search(each, ants, "exhaustive", "small", runs=15)
+            runs, _, seconds, _ = search(each, ants, "exhaustive", "small", runs=15)
             rates.append(len(runs) / seconds)
-            print(f"grid01, {name}: {rates[-1]:.1f} runs a second, {cpu:,.0f} microseconds each")
+            busy = cores_busy(runs, seconds)
+            print(f"grid01, {name}: {rates[-1]:.1f} runs a second, {busy:.2f} cores busy")
         print(f"{options.workers} actors over inline: {rates[1] / rates[0]:.2f}")
 
-        runs, job, seconds, cpu = search(pool, ants, "paramils", "grid4000", iterations=5)
+        runs, job, seconds, _ = search(pool, ants, "paramils", "grid4000", iterations=5)
         [effort] = job.result.efforts
         print(
-            f"one ParamILS: {runs['cpu_seconds'].to_numpy().sum() / seconds:.2f} cores busy, "
-            f"{effort.cpu_seconds / seconds:.2f} of them on runs that it read; "
-            f"{cpu:,.0f} microseconds of the driver's CPU a run"
+            f"one ParamILS: {cores_busy(runs, seconds):.2f} cores busy, "
+            f"{effort.cpu_seconds / seconds:.2f} of them on runs that it read"
         )
+        print_memory()
 
 
 if __name__ == "__main__":
