@@ -1,7 +1,7 @@
 import pytest
 
+from tests.known import known
 from tests.problem.brute_force import all_plans, optimum, tiny_problem
-from tests.solvers.exact.test_solver import known_problem
 from timberant.problem.plan import evaluate
 from timberant.solvers.exact.improvement import improve
 from timberant.solvers.shortest_paths import Router
@@ -26,7 +26,7 @@ def test_it_never_harms_and_mostly_turns_the_worst_plan_into_the_best():
 
 
 def test_it_brings_a_plan_under_its_cap():
-    problem, best = known_problem("grid03", "III")
+    problem, best = known("grid03", "III")
     plan = Router(problem.instance).plan(problem.instance.links.variable_cost)
     found = evaluate(problem, improve(problem, plan, 0, effort=5))
     assert not evaluate(problem, plan).feasible
