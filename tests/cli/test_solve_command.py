@@ -112,6 +112,7 @@ def test_an_exported_model_has_the_same_optimum(solve, solver, tmp_path):
     file = str(tmp_path / "model.mps")
     assert solve("--case", "III", "--solver", solver, "--mps", file)[0] == 0
     highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)  # the first run fixes this for all later ones in its thread
     highs.readModel(file)
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(13)
